@@ -1,0 +1,92 @@
+"""Race forecasting models out of sample, and learn which differences are real."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+# Imported on first use, so that `arena --help` loads no numerical library.
+_PUBLIC = {
+    "arena.contracts.autoregression": ("Autoregression",),
+    "arena.contracts.diagnostic": ("Diagnostic", "DiagnosticRequest", "DiagnosticResult"),
+    "arena.contracts.forecast": ("Forecast", "Method", "Request"),
+    "arena.contracts.hooks": ("hookimpl",),
+    "arena.contracts.kernel": ("kernel",),
+    "arena.contracts.metric": ("Metric",),
+    "arena.contracts.model": ("Curve", "Fit", "Model", "Simulator", "Step"),
+    "arena.contracts.simulation": (
+        "Shocks",
+        "model_shocks",
+        "resampled_shocks",
+        "residual_rows",
+        "simulate",
+        "simulate_histories",
+    ),
+    "arena.contracts.source": ("Download", "Source"),
+    "arena.contracts.untimed": ("untimed",),
+    "arena.contracts.window": ("Window",),
+    "arena.data.reading": ("read",),
+    "arena.diagnosis": ("diagnose",),
+    "arena.errors": ("ArenaError", "FitError", "FitWarning", "suggestion"),
+    "arena.estimation": ("fit", "forecast"),
+    "arena.power_study": ("power",),
+    "arena.racing": ("race", "run"),
+    "arena.registry": ("model",),
+    "arena.results": ("Results", "open"),
+    "arena.scoring.diebold_mariano": ("dm_test",),
+}
+_HOMES = {name: module for module, names in _PUBLIC.items() for name in names}
+__all__ = sorted(_HOMES)
+
+if TYPE_CHECKING:
+    from arena.contracts.autoregression import Autoregression as Autoregression
+    from arena.contracts.diagnostic import Diagnostic as Diagnostic
+    from arena.contracts.diagnostic import DiagnosticRequest as DiagnosticRequest
+    from arena.contracts.diagnostic import DiagnosticResult as DiagnosticResult
+    from arena.contracts.forecast import Forecast as Forecast
+    from arena.contracts.forecast import Method as Method
+    from arena.contracts.forecast import Request as Request
+    from arena.contracts.hooks import hookimpl as hookimpl
+    from arena.contracts.kernel import kernel as kernel
+    from arena.contracts.metric import Metric as Metric
+    from arena.contracts.model import Curve as Curve
+    from arena.contracts.model import Fit as Fit
+    from arena.contracts.model import Model as Model
+    from arena.contracts.model import Simulator as Simulator
+    from arena.contracts.model import Step as Step
+    from arena.contracts.simulation import Shocks as Shocks
+    from arena.contracts.simulation import model_shocks as model_shocks
+    from arena.contracts.simulation import resampled_shocks as resampled_shocks
+    from arena.contracts.simulation import residual_rows as residual_rows
+    from arena.contracts.simulation import simulate as simulate
+    from arena.contracts.simulation import simulate_histories as simulate_histories
+    from arena.contracts.source import Download as Download
+    from arena.contracts.source import Source as Source
+    from arena.contracts.untimed import untimed as untimed
+    from arena.contracts.window import Window as Window
+    from arena.data.reading import read as read
+    from arena.diagnosis import diagnose as diagnose
+    from arena.errors import ArenaError as ArenaError
+    from arena.errors import FitError as FitError
+    from arena.errors import FitWarning as FitWarning
+    from arena.errors import suggestion as suggestion
+    from arena.estimation import fit as fit
+    from arena.estimation import forecast as forecast
+    from arena.power_study import power as power
+    from arena.racing import race as race
+    from arena.racing import run as run
+    from arena.registry import model as model
+    from arena.results import Results as Results
+    from arena.results import open as open
+    from arena.scoring.diebold_mariano import dm_test as dm_test
+else:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'arena' has no attribute {name!r}")
+        globals()[name] = getattr(import_module(_HOMES[name]), name)
+        return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,88 @@
+"""Gathers the commands, and turns a user's mistake into one message."""
+
+import importlib
+import logging
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+import arena
+from arena.cli.messages import Messages, say
+from arena.errors import ArenaError, cause
+
+_MODULES = (
+    "racing",
+    "leaderboard",
+    "report",
+    "logged",
+    "importing",
+    "power",
+    "data",
+    "estimation",
+    "diagnose",
+    "plugins",
+    "plugin_kit",
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"arena {arena.__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+    debug: Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")] = False,
+) -> None:
+    """Race forecasting models out of sample, and learn which differences are real.
+
+    Try: arena race builtin:us-macro --column realgdp --transform growth
+    """
+
+
+def application() -> typer.Typer:
+    app = typer.Typer(
+        name="arena",
+        callback=_root,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    for name in _MODULES:
+        if os.path.exists(os.path.join(os.path.dirname(__file__), f"{name}.py")):
+            app.add_typer(importlib.import_module(f"arena.cli.{name}").commands)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command line; it always ends in SystemExit."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    debug = "--debug" in arguments
+    log, handler = logging.getLogger("arena"), Messages()
+    log.addHandler(handler)
+    level = log.level
+    log.setLevel(logging.INFO)
+    try:
+        application()([word for word in arguments if word != "--debug"], prog_name="arena")
+    except Exception as error:
+        if debug:
+            raise
+        if isinstance(error, ArenaError):
+            say(f"Error: {error}")
+            sys.exit(2)
+        if isinstance(error, OSError) and error.strerror:
+            say(f"Error: {error.strerror}" + (f": {error.filename}" if error.filename else ""))
+            sys.exit(2)
+        say(f"Unexpected error: {cause(error)}\nAdd --debug to see where it happened.")
+        sys.exit(1)
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)

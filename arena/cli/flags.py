@@ -1,0 +1,35 @@
+"""The flags that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+    markdown = "markdown"
+    latex = "latex"
+
+
+FormatFlag = Annotated[Format, typer.Option("--format", help="How to write the result.")]
+DbFlag = Annotated[
+    Path | None,
+    typer.Option("--db", metavar="FILE", help="The store; by default ARENA_DB, or results.db."),
+]
+RunFlag = Annotated[
+    str | None, typer.Option("--run", metavar="ID|NAME", help="The run; by default the latest.")
+]
+PluginFlag = Annotated[
+    list[Path] | None,
+    typer.Option("--plugin", metavar="FILE.py", help="Load a plugin file. May be repeated."),
+]
+JobsFlag = Annotated[
+    int | None,
+    typer.Option(
+        "--jobs", "-j", min=0, help="Worker processes; all cores by default. 0 works in this one."
+    ),
+]

@@ -1,0 +1,1 @@
+"""Files to series: tables, periods, transforms."""

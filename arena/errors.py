@@ -1,0 +1,40 @@
+"""What goes wrong, said so that the user can mend it."""
+
+import difflib
+from collections.abc import Iterable
+
+_MOST_LISTED = 12
+
+
+class ArenaError(ValueError):
+    """A mistake in what the user gave. The command line shows the message alone and exits 2."""
+
+
+class FitError(ArenaError):
+    """A model cannot be fitted to this window."""
+
+
+class FitWarning(UserWarning):
+    """A fit was made, but the user should know something about it."""
+
+
+def suggestion(given: object, valid: Iterable[object]) -> str:
+    """A sentence that offers the nearest valid name, or else lists the valid ones."""
+    names = [str(name) for name in valid]
+    if not names:
+        return "There is none to choose from."
+    folded = {name.casefold(): name for name in names}
+    nearest = difflib.get_close_matches(str(given).casefold(), folded, n=1, cutoff=0.55)
+    if nearest:
+        return f'Did you mean "{folded[nearest[0]]}"?'
+    more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
+    return f"Choose from: {', '.join(names[:_MOST_LISTED])}{more}."
+
+
+def cause(error: BaseException) -> str:
+    """An exception as one line for a log or a message."""
+    if isinstance(error, ArenaError):
+        return str(error)
+    if isinstance(error, SystemExit):
+        return f"the code called sys.exit({error.code!r})"
+    return f"{type(error).__name__}: {error}" if str(error) else type(error).__name__

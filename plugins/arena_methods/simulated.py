@@ -1,0 +1,81 @@
+"""Methods that run a fit's simulator, and differ in where the shocks come from."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+import arena
+
+
+@dataclass(frozen=True)
+class Skeleton:
+    """Iterates the model with every shock at zero; a point forecast only."""
+
+    needs: ClassVar[str] = "simulator"
+
+    def forecast(self, request: arena.Request) -> arena.Forecast:
+        fit = request.fit
+        columns = np.shape(fit.residuals)[1] if np.ndim(fit.residuals) == 2 else 1
+        simulator = fit.simulator(request.window, 1, request.state_rng)
+        path = arena.simulate(simulator, request.horizon, lambda *_: np.zeros((1, columns)))
+        return arena.Forecast(mean=path.mean, regime=path.regime)
+
+
+@dataclass(frozen=True)
+class Simulation:
+    needs: ClassVar[str] = "simulator"
+
+    paths: int = 1000
+
+    def __post_init__(self) -> None:
+        if self.paths < 1:
+            raise ValueError(f"paths must be at least 1, not {self.paths}")
+
+    def shocks(self, fit: arena.Fit, rng: np.random.Generator) -> arena.Shocks:
+        raise NotImplementedError
+
+    def forecast(self, request: arena.Request) -> arena.Forecast:
+        simulator = request.fit.simulator(request.window, self.paths, request.state_rng)
+        return arena.simulate(simulator, request.horizon, self.shocks(request.fit, request.rng))
+
+
+@dataclass(frozen=True)
+class MonteCarlo(Simulation):
+    """Draws shocks from the model's error distribution, with the current regime's variance."""
+
+    def shocks(self, fit: arena.Fit, rng: np.random.Generator) -> arena.Shocks:
+        return arena.model_shocks(fit, self.paths, rng)
+
+
+@dataclass(frozen=True)
+class Bootstrap(Simulation):
+    """Draws shocks from all the residuals, centred."""
+
+    def shocks(self, fit: arena.Fit, rng: np.random.Generator) -> arena.Shocks:
+        return arena.resampled_shocks(fit, self.paths, rng)
+
+
+@dataclass(frozen=True)
+class RegimeBootstrap(Simulation):
+    """Draws shocks from the centred residuals of each path's current regime."""
+
+    def shocks(self, fit: arena.Fit, rng: np.random.Generator) -> arena.Shocks:
+        if fit.regimes is None:
+            return arena.resampled_shocks(fit, self.paths, rng)
+        regimes = np.asarray(fit.regimes)
+        pooled = arena.residual_rows(fit)[np.argsort(regimes, kind="stable")]
+        sizes = np.bincount(regimes)
+        starts = np.cumsum(sizes) - sizes
+        for start, size in zip(starts[sizes > 0], sizes[sizes > 0], strict=True):
+            pooled[start : start + size] -= pooled[start : start + size].mean(axis=0)
+
+        def draw(_simulator: arena.Simulator, step: arena.Step) -> np.ndarray:
+            regime = step.regime
+            if regime is None:
+                raise arena.FitError("the fit has regimes, but its simulator states none")
+            if np.max(regime) >= len(sizes) or not sizes[regime].all():
+                raise arena.FitError("a path reached a regime that has no residuals to draw")
+            return pooled[starts[regime] + (rng.random(self.paths) * sizes[regime]).astype(np.intp)]
+
+        return draw

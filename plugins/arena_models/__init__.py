@@ -1,0 +1,1 @@
+"""The built-in models. Each family registers itself through an entry point of its own."""
