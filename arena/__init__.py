@@ -34,6 +34,7 @@ _PUBLIC = {
     "arena.registry": ("model",),
     "arena.results": ("Results", "open"),
     "arena.scoring.diebold_mariano": ("dm_test",),
+    "arena.store.sql": ("sql",),
 }
 _HOMES = {name: module for module, names in _PUBLIC.items() for name in names}
 __all__ = sorted(_HOMES)
@@ -79,6 +80,7 @@ if TYPE_CHECKING:
     from arena.results import Results as Results
     from arena.results import open as open
     from arena.scoring.diebold_mariano import dm_test as dm_test
+    from arena.store.sql import sql as sql
 else:
 
     def __getattr__(name: str) -> Any:

@@ -1,0 +1,1 @@
+"""Schemes to tasks; tasks to forecasts, on joblib."""

@@ -1,0 +1,1 @@
+"""results.db: schema, migrations, writing, queries."""

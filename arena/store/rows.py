@@ -1,0 +1,51 @@
+"""A finished fit and a finished forecast, as they are handed to the store."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+
+class FitRow(NamedTuple):
+    """`series` and `position` are places, from 0. `time_limit` is set if the fit ran past it."""
+
+    series: int
+    model: str
+    position: int
+    origin: str
+    key: bytes
+    seconds: float | None = None
+    details: str | None = None
+    chosen: str | None = None
+    warnings: str | None = None
+    failure: str | None = None
+    time_limit: float | None = None
+
+
+class ForecastRow(NamedTuple):
+    """All horizons from one origin. `steps` has a row per target and the `STEP_COLUMNS`."""
+
+    series: int
+    entrant: int
+    position: int
+    key: bytes
+    origin: str
+    method: str
+    regime: int | None
+    scale: float
+    last: float
+    failure: str | None
+    time_limit: float | None
+    horizons: Sequence[int]
+    targets: Sequence[str]
+    steps: np.ndarray
+
+
+class ForecastWarning(NamedTuple):
+    """What a method warned of. It is kept on the row of the fit that it forecast from."""
+
+    fit_key: bytes
+    text: str
+
+
+Row = FitRow | ForecastRow | ForecastWarning

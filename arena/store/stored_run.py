@@ -1,0 +1,236 @@
+"""One run, read back from the store as frames."""
+
+import json
+import sqlite3
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from arena.errors import ArenaError, suggestion
+from arena.store.connection import StorePath, reading, store_path
+from arena.store.runs import find_run, true_status
+from arena.store.schema import STEP_COLUMNS
+
+VIEW_COLUMNS = (
+    *("run", "series", "entrant", "model", "method", "origin", "horizon", "target"),
+    *("actual", "mean", "error", *STEP_COLUMNS[2:-1], "regime", "explosive", "failure"),
+)
+_PER_ORIGIN = ("origin", "regime", "scale", "last", "failure")
+_TEXT = ("origin", "target", "failure")
+_ROWS_AT_A_TIME = 50_000
+
+
+@dataclass(frozen=True)
+class StoredRun:
+    """What a run is. Its rows are read when asked for, so no connection stays open."""
+
+    db: Path
+    id: int
+    name: str
+    status: str
+    started_at: str
+    finished_at: str | None
+    experiment: dict[str, Any]
+    versions: dict[str, str]
+    models_and_methods: list[tuple[str, str]]
+    benchmark: str
+    data_keys: dict[str, str]
+    dated: bool
+
+    @property
+    def entrants(self) -> list[str]:
+        return [f"{model}/{method}" for model, method in self.models_and_methods]
+
+    @property
+    def series_names(self) -> list[str]:
+        return list(self.data_keys)
+
+    @property
+    def periods(self) -> dict[str, tuple[str, str]]:
+        named = self.experiment.get("periods", {})
+        return {name: (first, last) for name, (first, last) in named.items()}
+
+    @property
+    def step(self) -> int:
+        return int(self.experiment["evaluation"]["step"])
+
+    @property
+    def horizon(self) -> int:
+        return int(self.experiment["evaluation"]["horizon"])
+
+    @property
+    def scheme(self) -> str:
+        return str(self.experiment["evaluation"]["scheme"])
+
+    def series(self, name: str) -> pd.Series:
+        """The values raced, indexed by the periods' labels. `attrs` holds the frequency."""
+        (place,) = _places("series", [name], self.series_names)
+        with reading(self.db) as connection:
+            labels, values, frequency = connection.execute(
+                """SELECT labels, observations, frequency FROM run_series
+                JOIN series_data ON id = data WHERE run = ? AND series = ?""",
+                [self.id, place],
+            ).fetchone()
+        series = pd.Series(json.loads(values), json.loads(labels), dtype=float, name=name)
+        series.attrs["frequency"] = frequency
+        return series
+
+    def fits(
+        self, series: Collection[str] | None = None, models: Collection[str] | None = None
+    ) -> pd.DataFrame:
+        """The `fits` view, in the order of the experiment."""
+        known = list(dict.fromkeys(model for model, _ in self.models_and_methods))
+        _places("model", models or [], known)
+        with reading(self.db) as connection:
+            fits = pd.read_sql_query(
+                f"""
+                SELECT link.run, name AS series, model, origin, seconds, details, warnings, failure
+                FROM run_fits AS link
+                JOIN run_series USING (run, series) JOIN fit_results ON id = fit
+                JOIN json_each(:models) AS wanted ON wanted.value = model
+                WHERE link.run = :run {_among("link.series", series, self.series_names)}
+                ORDER BY link.series, wanted.key, position
+                """,
+                connection,
+                params={
+                    "run": self.id,
+                    "models": json.dumps(known if models is None else list(dict.fromkeys(models))),
+                },
+            )
+        return fits.astype({"seconds": float})
+
+    def forecasts(
+        self,
+        columns: Sequence[str] | None = None,
+        *,
+        series: Collection[str] | None = None,
+        entrants: Collection[str] | None = None,
+        horizons: Collection[int] | None = None,
+    ) -> pd.DataFrame:
+        """The `forecasts` view, or some of its columns, with text as categories.
+
+        Three more columns can be asked for: `position`, the origin's place in its series;
+        `scale`, the window's mean absolute seasonal difference; `last`, the value at the origin.
+        """
+        wanted = list(VIEW_COLUMNS if columns is None else columns)
+        needed = {*wanted, *(("actual", "mean") if "error" in wanted else ())}
+        links = (
+            f"link.run = {self.id} AND link.entrant < {len(self.entrants)}"
+            + _among("link.series", series, self.series_names)
+            + _among("link.entrant", entrants, self.entrants)
+        )
+        steps = ""
+        if horizons is not None:
+            steps = f"AND horizon IN ({','.join(str(int(horizon)) for horizon in horizons)})"
+        # What is the same for all horizons is read once per origin and repeated here.
+        per_origin = ["series", "entrant", "position", *(c for c in _PER_ORIGIN if c in needed)]
+        per_step = [column for column in ("horizon", "target", *STEP_COLUMNS) if column in needed]
+        order = "ORDER BY series, entrant, position"
+        with reading(self.db) as connection:
+            origins = _columns(
+                connection,
+                [*per_origin, f"(SELECT count(*) FROM forecast_steps WHERE result = id {steps})"],
+                f"""run_forecasts AS link JOIN forecast_results ON id = link.result
+                WHERE {links} {order}""",
+            )
+            found = _columns(
+                connection,
+                per_step or ["horizon"],
+                f"""run_forecasts AS link JOIN forecast_steps USING (result)
+                WHERE {links} {steps} {order}, horizon""",
+            )
+        repeats = origins.popitem()[1].astype(np.intp)
+        found |= {name: values.repeat(repeats) for name, values in origins.items()}
+        return pd.DataFrame({name: self._column(name, found) for name in wanted}, copy=False)
+
+    def _column(self, name: str, found: dict[str, Any]) -> Any:
+        if name == "run":
+            return np.full(len(found["series"]), self.id)
+        if name == "error":
+            return found["actual"] - found["mean"]
+        if name == "series":
+            return pd.Categorical.from_codes(found["series"].astype(int), self.series_names)
+        if name in ("entrant", "model", "method"):
+            models, methods = zip(*self.models_and_methods, strict=True)
+            names = {"entrant": self.entrants, "model": models, "method": methods}[name]
+            categories = pd.Categorical(names, categories=list(dict.fromkeys(names)))
+            return categories.take(found["entrant"].astype(int))
+        if name in ("horizon", "position"):
+            return found[name].astype(np.int64)
+        if name == "explosive":
+            return (found[name] == 1).astype(np.int64)
+        return found[name]
+
+
+def open_run(db: StorePath = None, run: int | str | None = None) -> StoredRun:
+    """A run by id or name; by default the latest."""
+    with reading(db) as connection:
+        id = find_run(connection, run)
+        name, started, finished, experiment, versions, benchmark, *state = connection.execute(
+            """SELECT name, started_at, finished_at, experiment, versions, benchmark,
+            status, owner, heartbeat FROM run_log WHERE id = ?""",
+            [id],
+        ).fetchone()
+        entrants = connection.execute(
+            "SELECT model, method FROM run_entrants WHERE run = ? ORDER BY entrant", [id]
+        ).fetchall()
+        series = connection.execute(
+            """SELECT name, lower(hex(key)), frequency FROM run_series
+            JOIN series_data ON id = data WHERE run = ? ORDER BY series""",
+            [id],
+        ).fetchall()
+    return StoredRun(
+        db=store_path(db),
+        id=id,
+        name=name,
+        status=true_status(*state),
+        started_at=started,
+        finished_at=finished,
+        experiment=json.loads(experiment),
+        versions=json.loads(versions),
+        models_and_methods=entrants,
+        benchmark="/".join(entrants[benchmark]),
+        data_keys={name: key for name, key, _ in series},
+        dated=all(frequency for _, _, frequency in series),
+    )
+
+
+def _places(kind: str, names: Collection[str], known: Sequence[str]) -> list[int]:
+    places = {name: place for place, name in enumerate(known)}
+    for name in names:
+        if name not in places:
+            raise ArenaError(f'This run has no {kind} "{name}". {suggestion(name, known)}')
+    return [places[name] for name in names]
+
+
+def _among(column: str, names: Collection[str] | None, known: Sequence[str]) -> str:
+    if names is None:
+        return ""
+    places = _places(column.removeprefix("link."), names, known)
+    return f" AND {column} IN ({','.join(map(str, places))})"
+
+
+def _columns(connection: sqlite3.Connection, names: list[str], source: str) -> dict[str, Any]:
+    """Each column as floats or categories, read in pieces so that Python objects never pile up."""
+    cursor = connection.execute(f"SELECT {', '.join(names)} FROM {source}")
+    pieces: dict[str, list[np.ndarray]] = {name: [np.empty(0)] for name in names}
+    codes: dict[str, dict[str, int]] = {name: {} for name in names if name in _TEXT}
+    while rows := cursor.fetchmany(_ROWS_AT_A_TIME):
+        table = np.array(rows, dtype=object if codes else float)
+        for name, values in zip(names, table.T, strict=True):
+            if name in codes:
+                local, texts = pd.factorize(values)
+                known = codes[name]
+                values = np.array([*(known.setdefault(t, len(known)) for t in texts), -1])[local]
+            pieces[name].append(values.astype(float))
+    whole = {name: np.concatenate(parts) for name, parts in pieces.items()}
+    return whole | {
+        name: pd.Categorical.from_codes(
+            whole[name].astype(int), pd.Index(list(known), dtype=object)
+        )
+        for name, known in codes.items()
+    }
