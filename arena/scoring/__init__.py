@@ -1,0 +1,1 @@
+"""Scores, tests and leaderboards: pure functions of the forecast rows."""

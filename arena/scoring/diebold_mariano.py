@@ -1,0 +1,207 @@
+"""Diebold and Mariano's (1995) test, with Harvey, Leybourne and Newbold's (1997) correction.
+
+    V = g_0 + 2 Σ_{k<h} g_k        DM = mean(d) / √(V/n) × √((n + 1 - 2h + h(h-1)/n) / n)
+
+against Student's t with n - 1 degrees of freedom, where g_k are the autocovariances of the loss
+differences d.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import stdtr
+
+from arena.errors import ArenaError, suggestion
+from arena.text import counted
+
+ALTERNATIVES = ("two-sided", "less", "greater")
+LEVEL = 0.05
+_CONSTANT = 1e-12
+_LOSSES: dict[str, Callable[[np.ndarray], np.ndarray]] = {"squared": np.square, "absolute": np.abs}
+
+
+@dataclass(frozen=True)
+class Tests:
+    """Many tests at once: each field has a value per test, NaN where there is no statistic."""
+
+    n: np.ndarray
+    h: np.ndarray
+    mean: np.ndarray
+    statistic: np.ndarray
+    constant: np.ndarray
+    negative_variance: np.ndarray
+
+    def p_values(self, alternative: str = "two-sided") -> np.ndarray:
+        freedom = np.maximum(self.n - 1, 1)
+        if alternative == "two-sided":
+            return 2 * stdtr(freedom, -np.abs(self.statistic))
+        return stdtr(freedom, self.statistic if alternative == "less" else -self.statistic)
+
+    def notes(self) -> np.ndarray:
+        """Why a test has no statistic, or how it departs from the usual one; else None."""
+        notes = np.full(self.n.shape, None, dtype=object)
+        notes[np.isnan(self.statistic)] = "no statistic: the loss difference has no finite variance"
+        notes[self.negative_variance & ~np.isnan(self.statistic)] = (
+            "Bartlett weights were used, since the usual variance was not positive"
+        )
+        notes[self.constant] = "no statistic: the loss difference is constant"
+        notes[self.constant & (self.mean == 0)] = "no statistic: the losses are identical"
+        notes[self.n <= self.h] = "no statistic: too few errors, since n must exceed the horizon"
+        return notes
+
+
+def dm_tests(first: np.ndarray, second: np.ndarray, h: ArrayLike, bartlett: bool = False) -> Tests:
+    """Test losses whose last axis runs over evenly spaced origins, with NaN in the gaps."""
+    with np.errstate(all="ignore"):
+        difference = first - second
+        present = ~(np.isnan(first) | np.isnan(second))
+        n = present.sum(axis=-1)
+        h = np.broadcast_to(h, n.shape)
+        difference = np.where(present, difference, 0.0)
+        # Rounding in the losses themselves must not pass for a difference between them.
+        noise = _CONSTANT * np.where(present, np.abs(second), 0.0).max(axis=-1, initial=0.0)
+        size = np.abs(difference).max(axis=-1, initial=0.0)
+        mean = difference.sum(axis=-1) / n
+        # Scaled, so that the squared losses of an explosive forecast can be squared again.
+        centred = (difference - mean[..., None]) / size[..., None] * present
+        spread = np.abs(centred).max(axis=-1, initial=0.0) * size
+        identical = (size <= noise) & np.isfinite(size)
+        constant = identical | (spread <= _CONSTANT * size) & np.isfinite(size)
+
+        plain = np.einsum("...t,...t->...", centred, centred)
+        weighted = plain.copy()
+        for lag in range(1, min(int(h[n > h].max(initial=1)), centred.shape[-1])):
+            products = 2 * np.einsum("...t,...t->...", centred[..., lag:], centred[..., :-lag])
+            plain = plain + products * (lag < h)
+            weighted = weighted + products * np.maximum(1 - lag / h, 0)
+        negative = (plain <= _CONSTANT * weighted) & (not bartlett)
+        variance = np.where(negative | bartlett, weighted, plain) / n
+        correction = (n + 1 - 2 * h + h * (h - 1) / n) / n
+        statistic = mean / size * np.sqrt(n * correction / variance)
+    statistic = np.where((n > h) & ~constant & np.isfinite(statistic), statistic, np.nan)
+    return Tests(n, h, np.where(identical, 0.0, mean), statistic, constant, negative)
+
+
+@dataclass(frozen=True)
+class DMTest:
+    """A negative `statistic` favours the first forecast. Where it is None, `note` says why."""
+
+    statistic: float | None
+    p_value: float | None
+    n: int
+    horizon: int
+    alternative: str
+    mean_difference: float
+    note: str | None
+    conclusion: str
+
+    def __str__(self) -> str:
+        return self.conclusion
+
+
+def dm_test(
+    first_errors: ArrayLike,
+    second_errors: ArrayLike,
+    horizon: int = 1,
+    *,
+    loss: str | Callable[[np.ndarray], ArrayLike] = "squared",
+    alternative: str = "two-sided",
+    bartlett: bool = False,
+    names: tuple[str, str] = ("the first forecast", "the second forecast"),
+) -> DMTest:
+    """Are two forecasts equally accurate? The errors are in time order, with NaN for a gap.
+
+    `loss` is "squared", "absolute" or a function of the errors. `alternative` is "two-sided",
+    "less" (the first is more accurate) or "greater". `bartlett` weights g_k by 1 - k/h, as is
+    done anyway where the usual variance is not positive.
+    """
+    alternative = checked_alternative(alternative)
+    if isinstance(horizon, bool) or not isinstance(horizon, Integral) or horizon < 1:
+        raise ArenaError(f"The horizon must be a whole number from 1, not {horizon!r}.")
+    if not callable(loss) and loss not in _LOSSES:
+        raise ArenaError(f'dm_test has no loss "{loss}". {suggestion(loss, _LOSSES)}')
+    first, second = _errors(first_errors, "first"), _errors(second_errors, "second")
+    if len(first) != len(second):
+        raise ArenaError(
+            f"The first forecast has {counted(len(first), 'error')} and the second "
+            f"{len(second):,}. Give both for the same targets, with NaN where one is missing."
+        )
+    labelled = isinstance(first_errors, pd.Series) and isinstance(second_errors, pd.Series)
+    if labelled and not first_errors.index.equals(second_errors.index):  # type: ignore[union-attr]
+        raise ArenaError(
+            "The two series of errors have different indexes. Align them on the same targets, "
+            "or pass their values to pair them by place."
+        )
+    function = loss if callable(loss) else _LOSSES[loss]
+    with np.errstate(over="ignore"):
+        losses = [np.asarray(function(errors), dtype=float) for errors in (first, second)]
+    if losses[0].shape != first.shape:
+        raise ArenaError("The loss function must return one value for each error.")
+    gaps = np.isnan(first) | np.isnan(second)
+    return dm_on_losses(
+        np.where(gaps, np.nan, losses[0]), losses[1], int(horizon), alternative, bartlett, names
+    )
+
+
+def dm_on_losses(
+    first: np.ndarray,
+    second: np.ndarray,
+    h: int,
+    alternative: str,
+    bartlett: bool,
+    names: tuple[str, str],
+) -> DMTest:
+    """One test of two forecasts' losses, with its conclusion in words."""
+    tests = dm_tests(first[None], second[None], h, bartlett)
+    statistic, p_value = float(tests.statistic[0]), float(tests.p_values(alternative)[0])
+    n, mean, note = int(tests.n[0]), float(tests.mean[0]), tests.notes()[0]
+    better, worse = names if mean < 0 else names[::-1]
+    if np.isnan(statistic):
+        lead = f"{better} has the lower loss" if abs(mean) > 0 else "neither forecast is better"
+        conclusion = f"Here {lead}, and there is {note}."
+        return DMTest(None, None, n, h, alternative, mean, note, conclusion)
+    figures = f"(DM = {statistic:.2f}, {p_text(p_value)})"
+    if p_value < LEVEL:
+        conclusion = f"At the 5% level, {better} is more accurate than {worse} {figures}."
+    elif alternative != "two-sided" and (alternative == "less") != (mean < 0):
+        conclusion = f"Nothing suggests that {worse} is more accurate: {better} has the lower loss {figures}."
+    elif mean == 0:
+        conclusion = f"Neither forecast is better: their mean losses are equal {figures}."
+    else:
+        conclusion = (
+            f"Here {better} has a lower loss than {worse}, but the difference is not significant "
+            f"at 5% {figures}."
+        )
+    note = "Bartlett weights were used, as asked" if bartlett else note
+    conclusion += f" {note}." if note else ""
+    return DMTest(statistic, p_value, n, h, alternative, mean, note, conclusion)
+
+
+def p_text(p_value: float) -> str:
+    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"
+
+
+def checked_alternative(given: str) -> str:
+    """The alternative in our spelling; R writes two.sided."""
+    alternative = str(given).replace(".", "-").replace("_", "-")
+    if alternative not in ALTERNATIVES:
+        raise ArenaError(f'There is no alternative "{given}". {suggestion(given, ALTERNATIVES)}')
+    return alternative
+
+
+def _errors(given: Any, which: str) -> np.ndarray:
+    try:
+        errors = np.asarray(given, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ArenaError(f"The {which} errors must be numbers: {error}.") from None
+    if errors.ndim != 1:
+        raise ArenaError(f"The {which} errors must be one sequence, not of shape {errors.shape}.")
+    if np.isinf(errors).any():
+        place = int(np.isinf(errors).argmax()) + 1
+        raise ArenaError(f"Number {place} of the {which} errors is infinite. Use NaN for a gap.")
+    return errors
