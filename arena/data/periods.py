@@ -1,0 +1,180 @@
+"""One period, as people write it."""
+
+import datetime
+import functools
+import re
+import unicodedata
+from typing import NamedTuple
+
+_MONTH_NAMES = (
+    "january januar janner janvier enero gennaio janeiro januari styczen",
+    "february februar fevrier febrero febbraio fevereiro februari luty",
+    "march marz maerz mrz mars marzo marco maart mrt marzec",
+    "april avril abril aprile kwiecien",
+    "may mai mayo maggio maio mei maj",
+    "june juni juin junio giugno junho czerwiec",
+    "july juli juillet julio luglio julho lipiec",
+    "august aout agosto augustus sierpien",
+    "september septembre septiembre settembre setembro wrzesien",
+    "october oktober octobre octubre ottobre outubro pazdziernik",
+    "november novembre noviembre novembro listopad",
+    "december dezember decembre diciembre dicembre dezembro grudzien",
+)
+_ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
+_QUARTER_WORDS = {"q", "t", "k", "qtr", "quarter", "quartal", "trim", "trimestre", "kw", "kv", "vj"}
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
+_CLOCK = re.compile(
+    r"(?<=\d)(?:t|,? +)(?:\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?|\d\d-\d\d-\d\d$)"
+    r" *(?:[ap]m)? *(?:[a-z]{1,4})? *(?:[+-]\d\d(?::?\d\d)?)?(?: *\[[\w/]+\])?$"
+)
+_ZONE = re.compile(r"(?<=^\d{4}-\d\d-\d\d)(z|[+-]\d\d:\d\d)$")
+_STATUS = re.compile(r"(?<=\w)(?: *(?:\*+|[(\[][a-z]{1,4}[)\]])|(?<=\d) ?[pre])$")
+_TOKEN = re.compile(r"[0-9]+|[a-z]+")
+_PLAIN = re.compile(r"[a-z0-9][a-z0-9 .,:/_'’-]*")
+_ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th|er)\b")
+_EPOCH = datetime.date(1970, 1, 1).toordinal()
+FIRST_YEAR, LAST_YEAR = 1000, 2999
+
+
+class Stamp(NamedTuple):
+    """A period's kind (Y, Q, M, W, or D for any date) and its first day, counted from 1970.
+
+    A week is dated by its Friday. `short` says that the year had two digits.
+    """
+
+    kind: str
+    day: int
+    short: bool = False
+
+
+def folded(text: str) -> str:
+    """Text without case, accents, or differences of spacing and dashes."""
+    if not text.isascii():
+        text = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKD", text))
+        text = "".join(each for each in text if unicodedata.category(each) not in ("Mn", "Cf"))
+    return " ".join(text.casefold().split())
+
+
+@functools.cache
+def _months() -> dict[str, int]:
+    meanings: dict[str, set[int]] = {}
+    for month, names in enumerate(_MONTH_NAMES, 1):
+        for name in names.split():
+            for length in range(3, len(name) + 1):
+                meanings.setdefault(name[:length], set()).add(month)
+    return {start: min(months) for start, months in meanings.items() if len(months) == 1}
+
+
+def stamp(kind: str, year: int, month: int = 1, day: int = 1, short: bool = False) -> Stamp | None:
+    if short:
+        year += 2000 if year < 69 else 1900
+    if not FIRST_YEAR <= year <= LAST_YEAR:
+        return None
+    try:
+        return Stamp(kind, datetime.date(year, month, day).toordinal() - _EPOCH, short)
+    except (ValueError, OverflowError):
+        return None
+
+
+def part_of_year(text: str) -> str | None:
+    """`Q1` or `M1` for a quarter or a month that is written without its year."""
+    found = None if text.strip().isdigit() else readings(f"2000 {text}").get("")
+    if found is None or found.kind not in "QM":
+        return None
+    month = datetime.date.fromordinal(found.day + _EPOCH).month
+    return f"M{month}" if found.kind == "M" else f"Q{month // 3 + 1}"
+
+
+@functools.lru_cache(maxsize=1 << 16)
+def readings(text: str) -> dict[str, Stamp]:
+    """What `text` may mean: nothing, one stamp under "", or stamps by the format that gives them."""
+    if len(text) > 60:
+        return {}
+    text = _WEEKDAY.sub("", folded(text).lstrip("'"))
+    text = _ZONE.sub("", _CLOCK.sub("", text))
+    text = _STATUS.sub("", _ORDINAL.sub("", text))
+    if not _PLAIN.fullmatch(text) or re.fullmatch(r"\d+[.,]\d+", text):
+        dotted = re.fullmatch(r"(0[1-9]|1[0-2])\.((?:19|20)\d\d)", text)
+        return _known({"": stamp("M", int(dotted[2]), int(dotted[1]))}) if dotted else {}
+    tokens = [token for token in _TOKEN.findall(text) if token not in ("de", "of")]
+    numbers = [token for token in tokens if token.isdigit()]
+    words = [token for token in tokens if not token.isdigit()]
+    if not words:
+        return _known(_from_digits(numbers, text))
+    if len(words) == 1 and words[0] in _months():
+        return _known(_from_month_name(numbers, _months()[words[0]]))
+    return _known({"": _from_letter(numbers, words, tokens)})
+
+
+def _known(found: dict[str, Stamp | None]) -> dict[str, Stamp]:
+    return {name: each for name, each in found.items() if each is not None}
+
+
+def _from_digits(numbers: list[str], text: str) -> dict[str, Stamp | None]:
+    lengths = [len(number) for number in numbers]
+    if lengths == [4]:
+        return {"": stamp("Y", int(numbers[0]))}
+    if lengths in ([6], [8]):
+        digits = numbers[0]
+        kind = "M" if lengths == [6] else "D"
+        return {"": stamp(kind, int(digits[:4]), int(digits[4:6]), int(digits[6:] or 1))}
+    if len(numbers) == 2 and sorted(lengths) in ([1, 4], [2, 4]):
+        year, part = map(int, sorted(numbers, key=len, reverse=True))
+        if lengths == [4, 1] and part <= 4:  # 1994:4 is a quarter, unless 1994:5 follows it.
+            return {"": stamp("M", year, part), "quarters": stamp("Q", year, 3 * part - 2)}
+        return {"": stamp("M", year, part)}
+    if len(numbers) != 3 or "," in text or ":" in text:
+        return {}
+    first, second, third = map(int, numbers)
+    if lengths[0] == 4 and max(lengths[1:]) <= 2:
+        return {"": stamp("D", first, second, third)}
+    if max(lengths[:2]) > 2 or lengths[2] not in (2, 4):
+        return {}
+    short, mark = lengths[2] == 2, text[lengths[0]]
+    year_code = "%y" if short else "%Y"
+    found = {
+        mark.join(("%d", "%m", year_code)): stamp("D", third, second, first, short),
+        mark.join(("%m", "%d", year_code)): stamp("D", third, first, second, short),
+    }
+    if short and lengths[0] == 2:
+        found[mark.join(("%y", "%m", "%d"))] = stamp("D", first, second, third, True)
+    return found
+
+
+def _from_month_name(numbers: list[str], month: int) -> dict[str, Stamp | None]:
+    lengths = sorted(len(number) for number in numbers)
+    if lengths in ([4], [2]):
+        return {"": stamp("M", int(numbers[0]), month, 1, lengths == [2])}
+    if lengths in ([1, 4], [2, 4]):
+        day, year = map(int, sorted(numbers, key=len))
+        return {"": stamp("D", year, month, day)}
+    if lengths in ([1, 2], [2, 2]) and len(numbers[1]) == 2:
+        return {"": stamp("D", int(numbers[1]), month, int(numbers[0]), True)}
+    return {}
+
+
+def _from_letter(numbers: list[str], words: list[str], tokens: list[str]) -> Stamp | None:
+    """1994Q4, Q4 1994, 4Q94, 1994:IV, 1994M12, 1994-W52, and YR1994."""
+    romans = [str(_ROMAN[word]) for word in words if word in _ROMAN]
+    words = [word for word in words if word not in _ROMAN] or ["q"]
+    numbers = numbers + romans
+    if words in (["yr"], ["y"], ["x"], ["a"]) and len(set(numbers)) == 1 and len(numbers[0]) == 4:
+        return stamp("Y", int(numbers[0]))
+    if len(words) != 1 or len(numbers) != 2:
+        return None
+    part, year = sorted(numbers, key=len)
+    if len(part) == len(year) == 2 and tokens[1] == "m":
+        year, part = numbers
+    elif len(year) not in (2, 4) or len(part) > 2 or len(part) == len(year):
+        return None
+    if words[0] in _QUARTER_WORDS:
+        return stamp("Q", int(year), 3 * int(part) - 2, 1, len(year) == 2)
+    if words[0] in ("m", "mm"):
+        return stamp("M", int(year), int(part), 1, len(year) == 2)
+    if words[0] == "w" and stamp("Y", int(year)):
+        try:
+            friday = datetime.date.fromisocalendar(int(year), int(part), 5)
+        except ValueError:
+            return None
+        return Stamp("W", friday.toordinal() - _EPOCH)
+    return None

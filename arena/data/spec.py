@@ -1,0 +1,125 @@
+"""The `[data]` table of an experiment, validated."""
+
+import datetime
+import os
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+import pydantic
+from pydantic import BeforeValidator, Field
+
+from arena.data.keys import MEANINGS, DataError
+from arena.errors import suggestion
+
+_FREQUENCY_WORDS = {
+    **dict.fromkeys(("A", "ANNUAL", "YEARLY"), "Y"),
+    **{word: word[0] for word in ("QUARTERLY", "MONTHLY", "WEEKLY", "DAILY")},
+}
+
+
+def _as_text(value: Any) -> Any:
+    """TOML reads 1994 as a number and 1994-12-30 as a date, and Python may pass a Period."""
+    if isinstance(value, datetime.date):
+        return value.isoformat()[:10]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return str(value) if type(value) in (int, float) or hasattr(value, "ordinal") else value
+
+
+def _as_letter(value: Any) -> Any:
+    return _FREQUENCY_WORDS.get(value.upper(), value.upper()) if isinstance(value, str) else value
+
+
+def _as_list(value: Any) -> Any:
+    return [value] if isinstance(value, str | int | float) else value
+
+
+def _key(name: str, default: Any = None) -> Any:
+    return Field(default, description=MEANINGS[name])
+
+
+Text = Annotated[str, BeforeValidator(_as_text)]
+Count = Annotated[int, Field(ge=1, strict=True)]
+Frequency = Annotated[Literal["Y", "Q", "M", "W", "D"], BeforeValidator(_as_letter)]
+Transform = Literal[
+    "none",
+    "log",
+    "diff",
+    "log_diff",
+    "growth",
+    "annualized_growth",
+    "annual_growth",
+    "percent_change",
+]
+
+
+class ExogSpec(pydantic.BaseModel):
+    """How one column is read. A key that is not given is taken from `[data]`."""
+
+    model_config = pydantic.ConfigDict(extra="forbid")
+
+    source: Text | None = _key("source")
+    column: Text | None = _key("column")
+    where: dict[str, Text | list[Text]] | None = _key("where")
+    transform: Transform | None = _key("transform")
+    frequency: Frequency | None = _key("frequency")
+    aggregate: Literal["last", "first", "mean", "sum"] | None = _key("aggregate")
+    missing: Literal["refuse", "previous", "drop"] | None = _key("missing")
+    duplicates: Literal["refuse", "first", "last"] | None = _key("duplicates")
+    sheet: Text | None = _key("sheet")
+    table: Count | None = _key("table")
+    date_column: Text | None = _key("date_column")
+    date_format: str | None = _key("date_format")
+    decimal: Literal[".", ","] | None = _key("decimal")
+    missing_marks: Annotated[list[Text], BeforeValidator(_as_list)] | None = _key("missing_marks")
+    separator: str | None = _key("separator")
+    encoding: str | None = _key("encoding")
+
+
+class DataSpec(ExogSpec):
+    """Every `[data]` key."""
+
+    columns: list[Text] | Literal["all"] | None = _key("columns")
+    transform: Transform = _key("transform", "none")
+    start: Text | None = _key("start")
+    end: Text | None = _key("end")
+    resample: Frequency | None = _key("resample")
+    season: Count | None = _key("season")
+    vintages: bool = _key("vintages", False)
+    actual: Literal["first", "latest"] | Count | None = _key("actual")
+    exog: dict[str, ExogSpec] = _key("exog", {})
+
+    @pydantic.model_validator(mode="after")
+    def _keys_agree(self) -> "DataSpec":
+        if self.column is not None and self.columns is not None:
+            raise ValueError("give column or columns, not both")
+        if self.columns == []:
+            raise ValueError('columns is empty: name at least one, or write "all"')
+        if self.actual is not None and not self.vintages:
+            raise ValueError("actual picks a release of real-time data, so it needs vintages")
+        if self.aggregate is not None and self.resample is None:
+            raise ValueError("aggregate says how to resample, so it needs resample")
+        return self
+
+
+def data_spec(options: Mapping[str, Any]) -> DataSpec:
+    """Keys given as flags or as keyword arguments, with a mistake as one plain message."""
+    try:
+        return DataSpec(**options)
+    except pydantic.ValidationError as error:
+        problems = error.errors()
+    first, place = problems[0], [str(part) for part in problems[0]["loc"]]
+    if not place:
+        raise DataError(f"In the data's keys: {first['msg'].removeprefix('Value error, ')}.")
+    if first["type"] == "extra_forbidden":
+        known = (ExogSpec if len(place) > 1 else DataSpec).model_fields
+        raise DataError(f'The data has no key "{place[-1]}". {suggestion(place[-1], known)}')
+    wanted = dict.fromkeys(
+        each["msg"].removeprefix("Input should be ")
+        for each in problems
+        if each["loc"][0] == place[0]
+    )
+    key = ".".join(place[:3]) if place[0] == "exog" else place[0]
+    raise DataError(
+        f"{key} cannot be {first['input']!r}; it should be {', or '.join(wanted)}.", place[0]
+    )
