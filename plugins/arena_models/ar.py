@@ -1,0 +1,174 @@
+"""The linear autoregression, y_t = c + Σ φ_i y_{t-i} + e_t, by least squares."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import numpy as np
+
+import arena
+from arena_models import least_squares
+from arena_models.lags import (
+    candidates,
+    check_orders,
+    lag_names,
+    require_values,
+    require_variation,
+)
+from arena_models.linear_fit import LinearFit
+from arena_models.seasons import season_dummies
+
+MAX_ORDER = 8
+
+
+@dataclass(frozen=True)
+class AR:
+    """A linear autoregression, with its order fixed or chosen by AIC or BIC."""
+
+    abilities: ClassVar[frozenset[str]] = frozenset({"predict", "simulator"})
+
+    order: int | None = None
+    max_order: int | None = None
+    min_order: int = 1
+    criterion: Literal["aic", "bic"] = "aic"
+    seasonal_dummies: bool = False
+    trend: bool = False
+
+    def __post_init__(self) -> None:
+        check_orders(self.order, self.min_order, self.max_order, MAX_ORDER)
+        if self.criterion not in ("aic", "bic"):
+            raise ValueError(f'criterion must be "aic" or "bic", not "{self.criterion}"')
+
+    def fit(self, window: arena.Window) -> "ARFit":
+        order = self.order
+        if order is None:
+            orders = candidates(None, self.min_order, self.max_order, MAX_ORDER)
+            terms = self.deterministic_terms(window)
+            order = choose_order(window.y, orders[0], orders[-1], self.criterion, terms)
+        return ARFit(self, window, order)
+
+    def deterministic_terms(self, window: arena.Window) -> np.ndarray | None:
+        """The trend, which is 1 in the window's first period, and then the dummies."""
+        terms = []
+        if self.trend:
+            clock = window.clock()
+            terms.append(clock - clock[:1] + 1.0)
+        if self.seasonal_dummies:
+            terms.append(season_dummies(window))
+        return np.column_stack(terms) if terms else None
+
+
+def choose_order(
+    y: np.ndarray,
+    min_order: int = 1,
+    max_order: int = MAX_ORDER,
+    criterion: str = "aic",
+    terms: np.ndarray | None = None,
+) -> int:
+    """The order with the least AIC or BIC, all compared on the values after the first `max_order`.
+
+    `terms` holds further regressors, a row per value of `y`.
+    """
+    columns = _columns(y, max_order, terms, "an AR with max_order")
+    upper, _, rank = least_squares.triangle(columns)
+    n, fixed = len(columns), len(upper) - max_order - 1
+    if rank < fixed + min_order:
+        raise _collinear(min_order, terms)
+    # What the first k regressors leave of the response is the rest of R's last column.
+    left = list(itertools.accumulate(value * value for value in upper[::-1, -1].tolist()))[::-1]
+    perfect = max(least_squares.NEGLIGIBLE**2 * left[0], 1e-300)
+    penalty = math.log(n) if criterion == "bic" else 2.0
+    return min(
+        range(min_order, rank - fixed + 1),
+        key=lambda order: n * math.log(max(left[fixed + order], perfect)) + penalty * order,
+    )
+
+
+def _columns(y: np.ndarray, order: int, terms: np.ndarray | None, what: str) -> np.ndarray:
+    """The constant, the deterministic terms, the lags and the response."""
+    fixed = 1 if terms is None else 1 + terms.shape[1]
+    require_values(len(y), 2 * order + fixed + 1, f"{what} {order}")
+    require_variation(y)
+    columns = np.empty((fixed + order + 1, len(y) - order))
+    columns[0] = 1.0
+    if terms is not None:
+        columns[1:fixed] = terms[order:].T
+    for lag in range(1, order + 1):
+        columns[fixed + lag - 1] = y[order - lag : -lag]
+    columns[-1] = y[order:]
+    return columns.T
+
+
+def _collinear(order: int, terms: np.ndarray | None) -> arena.FitError:
+    what = "lags" if terms is None else "lags, trend or seasonal dummies"
+    return arena.FitError(f"the {what} are collinear at order {order}; try a smaller model")
+
+
+class ARFit(LinearFit):
+    def __init__(self, model: AR, window: arena.Window, order: int) -> None:
+        terms = model.deterministic_terms(window)
+        self.model = model
+        self.columns = _columns(window.y, order, terms, "an AR of order")
+        solved = least_squares.regress(self.columns)
+        if solved is None:
+            raise _collinear(order, terms)
+        estimates = solved[0].tolist()
+        fixed = len(estimates) - order
+        super().__init__([estimates[0], *estimates[fixed:]], solved[1])
+        self.trend = estimates[1] if model.trend else 0.0
+        self.effects = [0.0, *estimates[1 + model.trend : fixed]]
+        self.time_zero = int(window.clock()[0]) - 1 if model.trend else 0
+        constant, *lags = lag_names(order)
+        self.extras = ["trend"] * model.trend
+        self.extras += [f"season{season + 1}" for season in range(1, len(self.effects))]
+        self.names = [constant, *self.extras, *lags]
+        self.parameters = {**dict(zip(self.names, estimates, strict=True)), "sigma": self.sigma}
+        self.details = {
+            **least_squares.fit_measures(self.ssr, len(self.residuals), len(estimates)),
+            "order": order,
+            "coefficients": self.coefficients,
+        }
+        self.chosen = {"order": order, "max_order": None, "min_order": 1}
+
+    def intercepts(self, window: arena.Window) -> Iterator[float]:
+        if not self.extras:
+            return super().intercepts(window)
+        return (
+            self.coefficients[0]
+            + self.trend * (time - self.time_zero)
+            + self.effects[time % len(self.effects)]
+            for time in itertools.count(int(window.clock(1)[-1]))
+        )
+
+    def refit(self, window: arena.Window) -> arena.Fit:
+        return ARFit(self.model, window, self.lags)
+
+    def standard_errors(self) -> Mapping[str, float]:
+        errors = least_squares.standard_errors(self.columns[:, :-1], self.sigma)
+        return dict(zip(self.names, errors, strict=True))
+
+    def terms(self) -> dict[str, float]:
+        extras = {"t" if name == "trend" else name: self.parameters[name] for name in self.extras}
+        return {**super().terms(), **extras}
+
+    def notes(self) -> Sequence[str]:
+        notes = ["Least squares; σ² = SSR/n, and AIC = n ln(SSR/n) + 2 × coefficients."]
+        if self.model.order is None:
+            orders = candidates(None, self.model.min_order, self.model.max_order, MAX_ORDER)
+            criterion = self.model.criterion.upper()
+            notes.append(f"{criterion} chose the order from {orders[0]} to {orders[-1]}.")
+        if self.model.trend:
+            notes.append("t is 1 in the first period of the window.")
+        if self.model.seasonal_dummies:
+            notes.append("Seasonal effects are measured from season 1.")
+        inverse_roots = np.roots([1.0, *(-slope for slope in self.coefficients[1:])])
+        if np.any(np.abs(inverse_roots) >= 1 - 1e-10):
+            notes.append("The lag polynomial has a root on or inside the unit circle.")
+        return notes
+
+
+@arena.hookimpl
+def arena_models() -> dict[str, type]:
+    return {"ar": AR}

@@ -1,0 +1,57 @@
+"""Least squares by QR, in NumPy, so that the linear models need no compiler."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+NEGLIGIBLE = 1e-10
+"""A column is explained by others when less than this share of its length is left."""
+
+
+def triangle(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
+    """The R of regressors and, in the last column, their response; the first is the constant.
+
+    Also gives the means taken out of the other columns, and the number of leading regressors
+    that are not collinear.
+    """
+    # Centred first: beside levels near 1e6, the spread would look like rounding error.
+    means = columns.sum(axis=0) / len(columns)
+    means[0] = 0.0
+    upper = np.linalg.qr(columns - means, mode="r")
+    squares = upper * upper
+    # The second term is what rounding leaves of a constant column once its mean is out.
+    floor = NEGLIGIBLE**2 * squares.sum(axis=0) + 1e-28 * len(columns) * means * means
+    independent = (squares.diagonal() > floor).tolist()
+    independent[-1] = False
+    return upper, means, independent.index(False)
+
+
+def regress(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+    """Coefficients and residuals for columns as `triangle` takes them; None if collinear."""
+    upper, means, rank = triangle(columns)
+    if rank < len(upper) - 1:
+        return None
+    coefficients = np.linalg.solve(upper[:-1, :-1], upper[:-1, -1])
+    coefficients[0] += means[-1] - means[:-1] @ coefficients
+    return coefficients, columns[:, -1] - columns[:, :-1] @ coefficients
+
+
+def standard_errors(regressors: np.ndarray, sigma: float) -> list[float]:
+    """σ √diag (X'X)⁻¹, from columns of equal length so that units do not matter."""
+    lengths = np.linalg.norm(regressors, axis=0)
+    inverse = np.linalg.inv(np.linalg.qr(regressors / lengths, mode="r"))
+    return list((sigma * np.linalg.norm(inverse, axis=1) / lengths).tolist())
+
+
+def normal_loglik(ssr: float, n: int) -> float:
+    return -n / 2 * (math.log(2 * math.pi * ssr / n) + 1)
+
+
+def fit_measures(ssr: float, n: int, coefficients: int) -> dict[str, Any]:
+    """The details of a regression. A perfect fit has no likelihood."""
+    measures = {"n": n, "ssr": ssr}
+    if ssr > 0:
+        measures["loglik"] = normal_loglik(ssr, n)
+        measures["aic"] = n * math.log(ssr / n) + 2 * coefficients
+    return measures

@@ -1,0 +1,85 @@
+"""The forecasts that any model should beat."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+import arena
+from arena_models.lags import require_values
+from arena_models.least_squares import fit_measures
+from arena_models.linear_fit import LinearFit
+
+
+class YardstickFit(LinearFit):
+    """y_t = c + y_{t-lag} + e_t. Lag 0 is none, and c is estimated where it has a name."""
+
+    def __init__(self, window: arena.Window, lag: int, constant: str | None = None) -> None:
+        self.constant = constant
+        require_values(len(window), lag + (2 if constant else 1), "this yardstick")
+        changes = window.y[lag:] - window.y[:-lag] if lag else window.y
+        level = float(changes.mean()) if constant else 0.0
+        coefficients = [level, *(float(each == lag) for each in range(1, lag + 1))]
+        super().__init__(coefficients, changes - level)
+        if not math.isfinite(self.ssr):
+            raise arena.FitError("the series has values that are missing, infinite or too large")
+        self.parameters = {**({constant: level} if constant else {}), "sigma": self.sigma}
+        self.details = fit_measures(self.ssr, len(changes), 1 if constant else 0)
+
+    def refit(self, window: arena.Window) -> arena.Fit:
+        return YardstickFit(window, self.lags, self.constant)
+
+    def standard_errors(self) -> Mapping[str, float]:
+        if self.constant is None:
+            return {}
+        return {self.constant: self.sigma / float(np.sqrt(len(self.residuals)))}
+
+
+class _Yardstick:
+    abilities: ClassVar[frozenset[str]] = frozenset({"predict", "simulator"})
+
+
+@dataclass(frozen=True)
+class Naive(_Yardstick):
+    """The last value: a random walk."""
+
+    def fit(self, window: arena.Window) -> arena.Fit:
+        return YardstickFit(window, 1)
+
+
+@dataclass(frozen=True)
+class Mean(_Yardstick):
+    """The window's mean."""
+
+    def fit(self, window: arena.Window) -> arena.Fit:
+        return YardstickFit(window, 0, "mean")
+
+
+@dataclass(frozen=True)
+class Drift(_Yardstick):
+    """The last value, moving on by the window's mean change."""
+
+    def fit(self, window: arena.Window) -> arena.Fit:
+        return YardstickFit(window, 1, "drift")
+
+
+@dataclass(frozen=True)
+class SeasonalNaive(_Yardstick):
+    """The last value of the same season."""
+
+    def fit(self, window: arena.Window) -> arena.Fit:
+        if window.season == 1:
+            warnings.warn(
+                "the series has no season, so seasonal_naive equals naive; give season under [data]",
+                arena.FitWarning,
+                stacklevel=2,
+            )
+        return YardstickFit(window, window.season)
+
+
+@arena.hookimpl
+def arena_models() -> dict[str, type]:
+    return {"naive": Naive, "mean": Mean, "drift": Drift, "seasonal_naive": SeasonalNaive}
