@@ -1,0 +1,1 @@
+"""An autoregression with GARCH errors."""

@@ -1,0 +1,97 @@
+"""The search for a likelihood's optimum, and the choice between it and the library's."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+import arena
+from arena_models import optimiser_kernels as kernels
+
+EVALUATIONS_PER_PARAMETER = 400
+
+
+class Optimum(NamedTuple):
+    """Where a search ended, and the negative log-likelihood there."""
+
+    point: np.ndarray
+    value: float
+    converged: bool
+    engine: str = "compiled"
+
+
+def minimise(
+    objective: Callable[..., float],
+    arguments: tuple[Any, ...],
+    starts: Iterable[ArrayLike],
+    bounds: ArrayLike,
+    observations: int,
+) -> Optimum:
+    """The lowest minimum of `objective(point, gradient, *arguments)` reached from `starts`.
+
+    The objective is a negative log-likelihood of `observations` terms, in parameters of about
+    unit size. It fills `gradient`, and may return infinity. `bounds` has a row per parameter.
+    """
+    lower, upper = np.reshape(bounds, (-1, 2)).T
+    size = len(lower)
+    vectors = np.zeros((7, size))
+    vectors[kernels.LOWER], vectors[kernels.UPPER] = lower, upper
+    gradient, hessian, factor = np.zeros(size), np.zeros((size, size)), np.zeros((size, size))
+    best = Optimum(lower, math.inf, False)
+    for start in starts:
+        trial = np.minimum(np.maximum(start, lower), upper)
+        scalars = np.array([math.inf, 0.0, 0.0, observations, math.inf])
+        for _ in range(EVALUATIONS_PER_PARAMETER * size + 1):
+            value = objective(trial, gradient, *arguments)
+            status = kernels.move(value, trial, gradient, vectors, scalars, hessian, factor)
+            if status != kernels.SEARCHING:
+                break
+        # The margin leaves equal optima to the earlier start, whatever the rounding.
+        if scalars[kernels.VALUE] < best.value - 1e-8:
+            point = vectors[kernels.POINT].copy()
+            best = Optimum(point, float(scalars[kernels.VALUE]), status == kernels.CONVERGED)
+    return best
+
+
+def by_engine(
+    engine: str, compiled: Callable[[], Optimum], library: Callable[[], Optimum]
+) -> Optimum:
+    """The optimum by the engine asked for. `auto` also tries the library if the search fails."""
+    if engine not in ("auto", "compiled"):
+        return library()
+    found = compiled()
+    if engine == "auto" and not found.converged:
+        try:
+            second = library()
+        except arena.FitError:
+            return found
+        return second if second.value < found.value else found
+    return found
+
+
+def vouch_for(optimum: Optimum) -> None:
+    """Fail where there is no optimum, and warn where the search did not reach it."""
+    if not math.isfinite(optimum.value):
+        raise arena.FitError(
+            "the likelihood is not finite at any starting value; try lower orders, or a "
+            "transform that makes the series stationary"
+        )
+    if not optimum.converged:
+        warnings.warn(
+            f"the optimiser ({optimum.engine}) did not converge, so the estimates are the best "
+            "that it reached; lower orders may help",
+            arena.FitWarning,
+            stacklevel=3,
+        )
+
+
+def without_last_bits(scaled: np.ndarray) -> np.ndarray:
+    """Values of unit size, rounded to about 1e-9 for a search.
+
+    A change of units moves the last bits of a scaled series, and on a flat likelihood that is
+    enough to end a search elsewhere.
+    """
+    return np.rint(scaled * 2.0**30) / 2.0**30
