@@ -1,0 +1,107 @@
+"""The regimes of a given split: their least-squares equations, and a step along every path."""
+
+import math
+
+import numpy as np
+
+import arena
+from arena_models.threshold.search_kernels import is_explosive
+
+
+@arena.kernel
+def estimate(
+    y: np.ndarray,
+    switch: np.ndarray,
+    thresholds: np.ndarray,
+    orders: np.ndarray,
+    regimes: np.ndarray,
+    residuals: np.ndarray,
+    table: np.ndarray,
+) -> int:
+    """Fit each regime to the last `len(switch)` values, by modified Gram-Schmidt.
+
+    Fills `regimes`, `residuals`, and a row of `table` per regime: its size, its SSR, whether it is
+    explosive, its constant and its slopes. Returns a regime that cannot be fitted, or else 0.
+    """
+    n, width = len(switch), table.shape[1] - 3
+    start = len(y) - n
+    for t in range(n):
+        regimes[t] = 1
+        for threshold in thresholds:
+            regimes[t] += switch[t] > threshold
+    columns, products = np.empty((width, n)), np.empty((width, width))
+    means, floors, slopes = np.empty(width), np.empty(width), np.empty(width)
+    members = np.empty(n, np.int64)
+    for regime in range(len(orders)):
+        order, size = orders[regime], 0
+        for t in range(n):
+            members[size] = t
+            size += regimes[t] == regime + 1
+        if size < order + 2:
+            return regime + 1
+        # The lags and then the response, each less its mean.
+        for a in range(order + 1):
+            offset = start - (a + 1 if a < order else 0)
+            anchor, total, squares = y[offset + members[0]], 0.0, 0.0
+            for i in range(size):
+                columns[a, i] = y[offset + members[i]] - anchor
+                total += columns[a, i]
+                squares += columns[a, i] * columns[a, i]
+            for i in range(size):
+                columns[a, i] -= total / size
+            means[a], floors[a] = anchor + total / size, 1e-20 * squares
+        for a in range(order + 1):
+            for b in range(a, order + 1):
+                total = 0.0
+                for i in range(size):
+                    total += columns[a, i] * columns[b, i]
+                products[a, b] = total
+                if b > a:
+                    share = total / products[a, a]
+                    for i in range(size):
+                        columns[b, i] -= share * columns[a, i]
+            if not floors[a] < products[a, a] < math.inf:
+                return regime + 1
+        constant = means[order]
+        for a in range(order - 1, -1, -1):
+            total = products[a, order]
+            for b in range(a + 1, order):
+                total -= products[a, b] * slopes[b]
+            slopes[a] = table[regime, 4 + a] = total / products[a, a]
+            constant -= slopes[a] * means[a]
+        for i in range(size):
+            residuals[members[i]] = columns[order, i]
+        table[regime, 0], table[regime, 1], table[regime, 3] = (
+            size,
+            products[order, order],
+            constant,
+        )
+        table[regime, 2] = is_explosive(slopes, order)
+    return 0
+
+
+@arena.kernel
+def conditional_means(
+    past: np.ndarray,
+    newest: int,
+    switch: np.ndarray,
+    thresholds: np.ndarray,
+    coefficients: np.ndarray,
+    regimes: np.ndarray,
+    means: np.ndarray,
+) -> None:
+    """Each path's regime and mean. `past` is a ring of rows, with lag 1 in row `newest`.
+
+    There are always two thresholds and three rows of coefficients, so that choosing among them
+    needs no branch.
+    """
+    low, high = thresholds[0], thresholds[1]
+    for path in range(len(means)):
+        regimes[path] = 1 + (switch[path] > low) + (switch[path] > high)
+        means[path] = 0.0
+    for lag in range(coefficients.shape[1]):
+        first, second, third = coefficients[0, lag], coefficients[1, lag], coefficients[2, lag]
+        row = (newest + lag - 1) % len(past)
+        for path in range(len(means)):
+            term = third if switch[path] > high else second if switch[path] > low else first
+            means[path] += term * past[row, path] if lag else term

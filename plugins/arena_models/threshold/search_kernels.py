@@ -1,0 +1,242 @@
+"""The exhaustive threshold search, on moment matrices.
+
+Periods are sorted by the threshold variable, so that a regime is a segment of them and its
+moments are a difference of running sums. One Cholesky factorisation gives the SSR of every nested
+order, and a batch of segments is factorised at once, with the segment as the innermost index.
+"""
+
+import math
+
+import numpy as np
+
+import arena
+
+BATCH = 72
+COLLINEAR = 1e-11
+"""A pivot below this share of its sum of squares is rounding error."""
+TIE = 1e-10
+UNIT_ROOT = 1 - 1e-10
+
+
+@arena.kernel
+def is_explosive(slopes: np.ndarray, order: int) -> bool:
+    """Whether 1 - Σ φ_i L^i has a root on or inside the unit circle. Overwrites `slopes`.
+
+    Levinson's recursion, run backwards, gives the partial autocorrelations.
+    """
+    for last in range(order - 1, -1, -1):
+        partial = slopes[last]
+        if not abs(partial) < UNIT_ROOT:
+            return True
+        for lag in range((last + 1) // 2):
+            near, far = slopes[lag], slopes[last - 1 - lag]
+            slopes[lag] = (near + partial * far) / (1 - partial * partial)
+            slopes[last - 1 - lag] = (far + partial * near) / (1 - partial * partial)
+    return False
+
+
+@arena.kernel
+def accumulate(
+    y: np.ndarray, periods: np.ndarray, count: int, anchor: int, order: int, sums: np.ndarray
+) -> None:
+    """Row i of `sums`: the upper triangle of (1, lags, y)'s moments over the first i periods."""
+    width = order + 2
+    row = np.empty(width)
+    row[0] = 1.0
+    for pair in range(sums.shape[1]):
+        sums[0, pair] = 0.0
+    for i in range(count):
+        # Measured from a period inside the regime: levels near 1e6 would cancel in X'X.
+        for lag in range(1, order + 1):
+            row[lag] = y[periods[i] - lag] - y[anchor - lag]
+        row[order + 1] = y[periods[i]] - y[anchor]
+        # Unsigned indices spare the test for a negative one.
+        at = np.uint64(0)
+        for a in range(np.uint64(width)):
+            for b in range(a, np.uint64(width)):
+                sums[i + 1, at] = sums[i, at] + row[a] * row[b]
+                at += np.uint64(1)
+
+
+@arena.kernel
+def score_segments(
+    sums: np.ndarray,
+    begins: np.ndarray,
+    ends: np.ndarray,
+    count: int,
+    lowest: int,
+    highest: int,
+    markups: np.ndarray,
+    reject: bool,
+    work: np.ndarray,
+    results: np.ndarray,
+) -> None:
+    """Fill the rows of `results`: each segment's score, its order, and the SSR at `highest`.
+
+    The score is the least over the orders of SSR × markup^(order + 1), where the markup goes by
+    the segment's size: its logarithm ranks orders as AIC or BIC does. It is infinite where no
+    order is admissible; and the SSR is 0 where `highest` is not.
+    """
+    response = highest + 1
+    # The spare rows of `work`, which holds the moments as [a, b, segment].
+    spare = work.shape[0] - 1
+    inverse, factor, weight, slopes = work[spare, 0], work[spare, 1], work[spare, 2], work[spare, 3]
+    tolerances = work[spare - 1]
+    for first in range(0, count, BATCH):
+        size = min(BATCH, count - first)
+        scores, orders, ssrs = results[0, first:], results[1, first:], results[2, first:]
+        for c in range(size):
+            begin, end = np.uint64(begins[first + c]), np.uint64(ends[first + c])
+            at = np.uint64(0)
+            for a in range(np.uint64(response + 1)):
+                tolerances[a, c] = COLLINEAR * sums[end, at]
+                for b in range(a, np.uint64(response + 1)):
+                    work[a, b, c] = sums[end, at] - sums[begin, at]
+                    at += np.uint64(1)
+            scores[c], weight[c], ssrs[c] = math.inf, 1.0, 0.0
+        for order in range(response):
+            for c in range(size):
+                pivot = work[order, order, c]
+                # A collinear lag spoils this order and all above it: NaN carries that along.
+                inverse[c] = 1.0 / pivot if pivot > tolerances[order, c] else math.nan
+            for a in range(order + 1, response + 1):
+                for c in range(size):
+                    factor[c] = work[order, a, c] * inverse[c]
+                for b in range(a, response + 1):
+                    for c in range(size):
+                        work[a, b, c] -= factor[c] * work[order, b, c]
+            if len(markups):
+                for c in range(size):
+                    weight[c] *= markups[ends[first + c] - begins[first + c]]
+            if order < lowest:
+                continue
+            for c in range(size):
+                ssr = work[response, response, c]
+                if not ssr > tolerances[response, c]:
+                    continue
+                if order == highest:
+                    ssrs[c] = ssr
+                if ssr * weight[c] >= scores[c] * (1 - 1e-13):
+                    continue
+                if reject:
+                    for a in range(order, 0, -1):
+                        rest = work[a, response, c]
+                        for b in range(a + 1, order + 1):
+                            rest -= work[a, b, c] * slopes[b - 1]
+                        slopes[a - 1] = rest / work[a, a, c]
+                    if is_explosive(slopes, order):
+                        continue
+                scores[c], orders[c] = ssr * weight[c], order
+        if len(markups):
+            for c in range(size):
+                held = ends[first + c] - begins[first + c]
+                scores[c] = held * math.log(scores[c] / held)
+
+
+@arena.kernel
+def search(
+    y: np.ndarray,
+    z: np.ndarray,
+    ranking: np.ndarray,
+    start: int,
+    delays: np.ndarray,
+    orders: np.ndarray,
+    least: int,
+    fixed: np.ndarray,
+    penalties: np.ndarray,
+    markups: np.ndarray,
+    reject: bool,
+    work: np.ndarray,
+    profiles: np.ndarray,
+    best: np.ndarray,
+) -> int:
+    """Find the best split, and return how many splits leave `least` periods in each regime.
+
+    `ranking` sorts `z`. `orders` has each regime's lowest and highest. `fixed` holds the
+    thresholds, if given. By a regime's size, `penalties` has the cost of a coefficient and
+    ln size, and `markups` has exp(cost / size); both are empty to compare by SSR.
+
+    `best` receives the score, the delay, three orders and two thresholds. With two regimes,
+    `profiles[k]` receives the thresholds of `delays[k]` and their scores, from place 1 on.
+    """
+    n, top = len(y) - start, len(orders) - 1
+    sums = np.empty((n + 1, work.shape[1] * (work.shape[1] + 1) // 2))
+    places = np.empty((6, n), np.int64)
+    periods, walk, cuts = places[0], places[1], places[2]
+    begins, ends, lower_cuts = places[3], places[4], places[5]
+    results = np.empty((3, 3, n))
+    lower, middle, upper = results[0], results[1], results[2]
+    floors = np.empty(n)
+    splits, winner, tie = 0, 0, 0.0
+    for k in range(len(delays)):
+        delay = delays[k]
+        count = np.int64(0)
+        for place in ranking:
+            if start <= place + delay < len(y):
+                periods[count] = place + delay
+                count += 1
+        count = np.int64(0)
+        for cut in range(least, n - least + 1):
+            below, above = z[periods[cut - 1] - delay], z[periods[cut] - delay]
+            wanted = below < above and len(fixed) == 0
+            for threshold in fixed:
+                wanted = wanted or below <= threshold < above
+            if wanted:
+                cuts[count] = cut
+                count += 1
+        # The outer regimes, each summed from its own end; then the sums for the middle one.
+        for turn in range(top + 1):
+            regime = 0 if turn == 0 else top + 1 - turn
+            skipped = least if turn == 2 else 0
+            for i in range(n - least - skipped):
+                walk[i] = periods[n - 1 - i] if turn == 1 else periods[skipped + i]
+            accumulate(y, walk, n - least - skipped, walk[least // 2], orders[regime, 1], sums)
+            if turn < 2:
+                for i in range(count):
+                    begins[i], ends[i] = 0, n - cuts[i] if turn else cuts[i]
+                score_segments(
+                    sums, begins, ends, count, orders[regime, 0], orders[regime, 1],
+                    markups, reject, work, results[2 * turn],
+                )  # fmt: skip
+        for j in range(count):
+            floors[j] = -math.inf
+            size = np.int64(0)
+            if top == 1:
+                splits += 1
+                profiles[k, 0, j + 1] = z[periods[cuts[j] - 1] - delay]
+                profiles[k, 1, j + 1] = lower[0, j] + upper[0, j]
+                lower_cuts[0], middle[0, 0], middle[1, 0], size = j, 0.0, 0.0, np.int64(1)
+            else:
+                # A segment's SSR cannot fall as it grows. So the last one found from cut i bounds
+                # the score, and a pair that cannot win needs no factorisation.
+                for i in range(j):
+                    held = cuts[j] - cuts[i]
+                    if held < least:
+                        break
+                    splits += 1
+                    bound = floors[i]
+                    if len(penalties):
+                        # Here a floor is ln SSR.
+                        bound = held * (bound - penalties[held, 1])
+                        bound += penalties[held, 0] * (orders[1, 0] + 1)
+                    if lower[0, i] + upper[0, j] + bound <= best[0] + 1000 * tie:
+                        lower_cuts[size] = i
+                        begins[size], ends[size] = cuts[i] - least, cuts[j] - least
+                        size += 1
+                score_segments(
+                    sums, begins, ends, size, orders[1, 0], orders[1, 1],
+                    markups, reject, work, middle,
+                )  # fmt: skip
+            for c in range(size):
+                i = lower_cuts[c]
+                if top == 2 and middle[2, c] > 0:
+                    floors[i] = math.log(middle[2, c]) if len(penalties) else middle[2, c]
+                score = lower[0, i] + middle[0, c] + upper[0, j]
+                earlier = best[1] == delay and i < winner
+                if score < best[0] - tie or (earlier and score <= best[0] + tie):
+                    winner, tie = i, TIE * (n if len(penalties) else score)
+                    best[0], best[1], best[2], best[3] = score, delay, lower[1, i], middle[1, c]
+                    best[2 + top] = upper[1, j]
+                    best[5] = z[periods[cuts[i] - 1] - delay]
+                    best[6] = z[periods[cuts[j] - 1] - delay]
+    return splits
