@@ -37,11 +37,13 @@ def regress(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
     return coefficients, columns[:, -1] - columns[:, :-1] @ coefficients
 
 
-def standard_errors(regressors: np.ndarray, sigma: float) -> list[float]:
-    """σ √diag (X'X)⁻¹, from columns of equal length so that units do not matter."""
+def standard_errors(regressors: np.ndarray, sigma: float | np.ndarray) -> list[float]:
+    """For errors with sd `sigma`. Given the residuals in its place, these are White's (1980)."""
+    # Columns of equal length, so that units do not matter.
     lengths = np.linalg.norm(regressors, axis=0)
-    inverse = np.linalg.inv(np.linalg.qr(regressors / lengths, mode="r"))
-    return list((sigma * np.linalg.norm(inverse, axis=1) / lengths).tolist())
+    basis, upper = np.linalg.qr(regressors / lengths)
+    influence = np.linalg.solve(upper, basis.T) * sigma
+    return list((np.linalg.norm(influence, axis=1) / lengths).tolist())
 
 
 def normal_loglik(ssr: float, n: int) -> float:

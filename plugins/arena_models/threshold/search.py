@@ -68,9 +68,10 @@ def search(
     least = smallest_regime(n, trim, largest)
     if n < regimes * least:
         _refuse_as_short(len(y), start, regimes, trim, largest, delays[-1])
+    # Copies, since numba would compile again for a read-only or strided array.
     y = np.array(y, dtype=float)
-    require_variation(y)
     z = y if z is None else np.array(z, dtype=float)
+    require_variation(y)
     profiles = np.full((len(delays), 2, n - 2 * least + 3), math.inf)
     best = np.full(7, math.inf)
     width = max(highest + 2, 4)

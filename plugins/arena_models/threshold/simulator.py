@@ -1,0 +1,50 @@
+"""Paths of a threshold autoregression."""
+
+import math
+
+import numpy as np
+
+import arena
+from arena_models.threshold.fit import ThresholdFit
+from arena_models.threshold.regime_kernels import conditional_means
+
+
+class ThresholdSimulator:
+    """`past` is a ring of the adjusted values, a row per lag, with lag 1 in row `newest`."""
+
+    def __init__(self, fit: ThresholdFit, window: arena.Window, paths: int) -> None:
+        self.fit = fit
+        self.paths = paths
+        self.past = self.switches = fit.latest(window)[:, None].repeat(paths, axis=1)
+        self.newest = 0
+        self.thresholds = np.array([*fit.thresholds, math.inf])
+        self.effects = fit.coming_effects(window)
+        self.effect = 0.0
+        self.variance = np.full(paths, fit.next_variance(window, fit.garch)) if fit.garch else 1.0
+        self.step: arena.Step | None = None
+
+    def upcoming(self) -> arena.Step:
+        if self.step is None:
+            fit = self.fit
+            regimes, means = np.empty(self.paths, dtype=np.int64), np.empty(self.paths)
+            switch = self.switches[(self.newest + fit.delay - 1) % fit.lags]
+            conditional_means(
+                self.past, self.newest, switch, self.thresholds, fit.coefficients, regimes, means
+            )
+            self.effect = next(self.effects)
+            if self.effect:
+                means += self.effect
+            self.step = arena.Step(means, self.variance**0.5, regimes)
+        return self.step
+
+    def advance(self, shocks: np.ndarray) -> np.ndarray:
+        step, garch = self.upcoming(), self.fit.garch
+        errors = shocks[:, 0]
+        if garch is not None:
+            errors = errors * step.volatility
+            self.variance = garch.omega + garch.alpha * errors**2 + garch.beta * self.variance
+        values = step.mean + errors
+        self.newest = (self.newest - 1) % self.fit.lags
+        self.past[self.newest] = values - self.effect if self.effect else values
+        self.step = None
+        return values
