@@ -7,7 +7,14 @@ _MOST_LISTED = 12
 
 
 class ArenaError(ValueError):
-    """A mistake in what the user gave. The command line shows the message alone and exits 2."""
+    """A mistake in what the user gave. The command line shows the message alone and exits 2.
+
+    `key` names the option that would settle it, so that an experiment can point to its place.
+    """
+
+    def __init__(self, message: str = "", key: str | None = None) -> None:
+        super().__init__(message)
+        self.key = key
 
 
 class FitError(ArenaError):

@@ -33,3 +33,19 @@ JobsFlag = Annotated[
         "--jobs", "-j", min=0, help="Worker processes; all cores by default. 0 works in this one."
     ),
 ]
+BackendFlag = Annotated[
+    str, typer.Option("--backend", metavar="local|dask", help="dask starts a local Dask cluster.")
+]
+SchedulerFlag = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Join this Dask cluster.")
+]
+RetryFlag = Annotated[bool, typer.Option("--retry-failed", help="Try the stored failures again.")]
+DataFileFlag = Annotated[
+    str | None, typer.Option("--data", metavar="FILE", help="Read this in place of the source.")
+]
+SetFlag = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Change a key: evaluation.horizon=4. May be repeated."
+    ),
+]

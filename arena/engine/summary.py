@@ -10,11 +10,9 @@ import numpy as np
 from arena.contracts.forecast import Forecast
 from arena.contracts.window import Window
 from arena.errors import FitError
+from arena.store.schema import STEP_COLUMNS
 
-COLUMNS = (
-    *("actual", "mean", "median", "sd", "q025", "q05", "q10", "q25", "q75", "q90", "q95", "q975"),
-    *("crps", "pit", "explosive"),
-)
+COLUMNS = STEP_COLUMNS
 _LEVELS = np.array([0.5, 0.025, 0.05, 0.1, 0.25, 0.75, 0.9, 0.95, 0.975])
 _NORMAL_SCORES = np.array([NormalDist().inv_cdf(level) for level in _LEVELS])
 _ACTUAL, _MEAN, _SD, _CRPS, _PIT, _EXPLOSIVE = map(

@@ -49,10 +49,11 @@ def running(connection: sqlite3.Connection, header: RunHeader) -> Iterator[int]:
         connection.execute(end, ["finished", earlier or _now(), run])
 
 
-def beat(connection: sqlite3.Connection, run: int) -> None:
-    """Note that the run lives and has changed. Another machine can tell that no other way."""
+def beat(connection: sqlite3.Connection, run: int, unfinished: bool) -> None:
+    """Note that the run lives. Another machine can tell that no other way."""
     connection.execute(
-        "UPDATE run_log SET heartbeat = ?, finished_at = NULL WHERE id = ?", [time.time(), run]
+        "UPDATE run_log SET heartbeat = ?, finished_at = iif(?, NULL, finished_at) WHERE id = ?",
+        [time.time(), unfinished, run],
     )
 
 

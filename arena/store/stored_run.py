@@ -79,6 +79,12 @@ class StoredRun:
         series.attrs["frequency"] = frequency
         return series
 
+    def has_a_success(self) -> bool:
+        with reading(self.db) as connection:
+            success = """SELECT 1 FROM run_forecasts JOIN forecast_results ON id = result
+                WHERE run = ? AND failure IS NULL LIMIT 1"""
+            return bool(connection.execute(success, [self.id]).fetchall())
+
     def fits(
         self, series: Collection[str] | None = None, models: Collection[str] | None = None
     ) -> pd.DataFrame:
@@ -178,8 +184,9 @@ def open_run(db: StorePath = None, run: int | str | None = None) -> StoredRun:
         entrants = connection.execute(
             "SELECT model, method FROM run_entrants WHERE run = ? ORDER BY entrant", [id]
         ).fetchall()
+        # A key's first half covers the series itself, and its second the further columns.
         series = connection.execute(
-            """SELECT name, lower(hex(key)), frequency FROM run_series
+            """SELECT name, hex(substr(key, 1, 16)), frequency FROM run_series
             JOIN series_data ON id = data WHERE run = ? ORDER BY series""",
             [id],
         ).fetchall()

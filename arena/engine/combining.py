@@ -1,0 +1,87 @@
+"""Stores combined forecasts as entrants like any other."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from arena.engine import summary
+from arena.engine.keys import key_of
+from arena.engine.tasks import Course
+from arena.experiment.entrants import COMBINATION, Combined
+from arena.store.connection import transaction
+from arena.store.rows import ForecastRow
+from arena.store.stored_run import open_run
+from arena.store.writer import RunWriter
+
+_SERIES_AT_A_TIME = 50
+_COLUMNS = ["series", "entrant", "position", "horizon", "actual", "mean", "failure"]
+
+
+def store_combinations(
+    writer: RunWriter,
+    db: Path,
+    courses: Sequence[Course],
+    combinations: Sequence[Combined],
+    members_changed: bool,
+) -> None:
+    if not combinations:
+        return
+    stored = open_run(db, writer.run)
+    if stored.finished_at and not members_changed:
+        return
+    from arena.scoring.combinations import combine
+
+    members = {each.place: [stored.entrants[at] for at in each.members] for each in combinations}
+    everyone = {name for names in members.values() for name in names}
+    for start in range(0, len(courses), _SERIES_AT_A_TIME):
+        some = {course.series.name: course for course in courses[start : start + _SERIES_AT_A_TIME]}
+        forecasts = stored.forecasts([*_COLUMNS, "scale", "last"], series=some, entrants=everyone)
+        rows = []
+        for name, own in forecasts.groupby("series", observed=True):
+            known = _as_known(own, some[str(name)])
+            for each in combinations:
+                combined = combine(known, members[each.place], each.weights)
+                rows += _rows(some[str(name)], each.place, combined, own)
+        with transaction(writer.connection):
+            writer.add(rows)
+
+
+def _as_known(forecasts: pd.DataFrame, course: Course) -> pd.DataFrame:
+    """With real-time data, the errors known at an origin are those against first releases."""
+    targets = forecasts["position"] + forecasts["horizon"]
+    if course.series.vintages is not None:
+        first = {at: vintage.values[-1] for at, vintage in course.series.vintages.items()}
+        forecasts = forecasts.assign(actual=targets.map(first).astype(float))
+    return forecasts.assign(known_at=targets)
+
+
+def _rows(
+    course: Course, entrant: int, combined: pd.DataFrame, members: pd.DataFrame
+) -> list[ForecastRow]:
+    combined = combined.sort_values(["position", "horizon"])
+    shape = (-1, course.horizon)
+    origins = combined["position"].to_numpy().reshape(shape)[:, 0].tolist()
+    means = combined["mean"].to_numpy(dtype=float).reshape(shape)
+    failures = combined["failure"].to_numpy(dtype=object).reshape(shape)
+    about = members.drop_duplicates("position").set_index("position").loc[origins]
+    rows = []
+    for origin, mean, causes, scale, last in zip(
+        origins, means, failures, about["scale"], about["last"], strict=True
+    ):
+        failure = next((text for text in causes if isinstance(text, str)), None)
+        steps = summary.blank(course.actuals(origin))
+        if failure is None:
+            series, seen = course.known(origin, origin)
+            steps[:, summary.COLUMNS.index("mean")] = mean
+            steps[:, -1] = summary.is_explosive(mean, series.values[seen])
+        label, targets = course.labels[origin], course.targets(origin)
+        content = repr((COMBINATION, label, targets, scale, last, failure)).encode()
+        key = key_of(content, np.ascontiguousarray(steps).tobytes())
+        outcome = (label, COMBINATION, None, scale, last, failure, None)
+        horizons = range(1, course.horizon + 1)
+        rows.append(
+            ForecastRow(course.place, entrant, origin, key, *outcome, horizons, targets, steps)
+        )
+    return rows

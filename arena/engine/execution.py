@@ -1,0 +1,247 @@
+"""Does a batch: fits, forecasts, and turns whatever goes wrong into a row."""
+
+import copy
+import json
+import math
+import time
+import traceback
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from arena.contracts import untimed
+from arena.contracts.model import Fit
+from arena.contracts.window import Window
+from arena.engine import summary
+from arena.engine.forecasting import automatic_method, checked_fit, forecast_with
+from arena.engine.tasks import Assignment, Batch, Contender, ForecastTask, Task
+from arena.errors import ArenaError, cause
+from arena.store.rows import FitRow, ForecastRow, ForecastWarning, Row
+
+FIT = -1
+"""Stands for a task's fit, where its forecasts are numbered from 0."""
+
+_SECONDS_BETWEEN_DELIVERIES = 0.25
+_LONGEST_MESSAGE = 2000
+_NOT_ABOUT_THE_FIT = (DeprecationWarning, PendingDeprecationWarning, ResourceWarning, ImportWarning)
+
+Announce = Callable[[int, int, int], None]
+Deliver = Callable[[list[Row], float], None]
+
+
+def execute(
+    batch: Batch, deliver: Deliver, announce: Announce, fatal: tuple[type[BaseException], ...] = ()
+) -> None:
+    """Do each task, and `deliver` its rows soon after, with the seconds that they took.
+
+    `announce` is told the assignment, task and forecast about to start. Only a `fatal`
+    exception gets out.
+    """
+    rows: list[Row] = []
+    with _Stopwatch() as clock, _recorded_warnings() as caught:
+        doing = _Execution(batch.seed, clock, caught, fatal)
+        delivered = clock.read()
+        for assignment_number, assignment in enumerate(batch.assignments):
+            for task_number, task in enumerate(assignment.tasks):
+                for number in range(FIT, len(task.forecasts)):
+                    announce(assignment_number, task_number, number)
+                    if number == FIT:
+                        rows.append(doing.fit(assignment, task))
+                    else:
+                        rows += doing.forecast(assignment, task, task.forecasts[number])
+                    if clock.read() - delivered > _SECONDS_BETWEEN_DELIVERIES:
+                        deliver(rows, clock.read() - delivered)
+                        rows, delivered = [], clock.read()
+        deliver(rows, clock.read() - delivered)
+
+
+def fit_row(assignment: Assignment, task: Task, **outcome: Any) -> FitRow:
+    course, name = assignment.course, assignment.contender.name
+    origin = course.labels[task.fitted_at]
+    return FitRow(course.place, name, task.fitted_at, origin, task.key, **outcome)
+
+
+def forecast_row(
+    assignment: Assignment,
+    task: Task,
+    wanted: ForecastTask,
+    *,
+    steps: np.ndarray | None = None,
+    method: str | None = None,
+    regime: int | None = None,
+    failure: str | None = None,
+    time_limit: float | None = None,
+) -> ForecastRow:
+    course, entrant = assignment.course, assignment.contender.entrants[wanted.slot]
+    series, seen = course.known(wanted.origin, task.fitted_at)
+    return ForecastRow(
+        series=course.place,
+        entrant=entrant.place,
+        position=wanted.origin,
+        key=wanted.key,
+        origin=course.labels[wanted.origin],
+        method=method or entrant.method_name,
+        regime=regime,
+        scale=summary.seasonal_scale(series.values[seen], series.season),
+        last=float(series.values[seen.stop - 1]),
+        failure=failure,
+        time_limit=time_limit,
+        horizons=range(1, course.horizon + 1),
+        targets=course.targets(wanted.origin),
+        steps=summary.blank(course.actuals(wanted.origin)) if steps is None else steps,
+    )
+
+
+class _Execution:
+    """Holds the latest fit, from which the forecasts that follow it are made."""
+
+    def __init__(
+        self,
+        seed: int,
+        clock: "_Stopwatch",
+        caught: list[warnings.WarningMessage],
+        fatal: tuple[type[BaseException], ...],
+    ) -> None:
+        self.seed, self.clock, self.caught, self.fatal = seed, clock, caught, fatal
+        self.latest: tuple[Any, Fit, Window] | str = ""
+
+    def fit(self, assignment: Assignment, task: Task) -> FitRow:
+        contender, began = assignment.contender, self.clock.read()
+        window = assignment.course.window_at(task.fitted_at, task.fitted_at, contender.columns)
+        outcome: dict[str, Any]
+        try:
+            if assignment.refusal:
+                raise ArenaError(assignment.refusal)
+            model = _unshared(_opened(contender))
+            fit = checked_fit(model, window)
+            outcome = {"details": _details(fit, window), "chosen": _json(fit.chosen)}
+            self.latest = model, fit, window
+        except self.fatal:
+            raise
+        except BaseException as error:
+            self.latest = _failure(error)
+            outcome = {"failure": self.latest}
+        seconds = self.clock.read() - began
+        warned = "\n".join(self._warnings()) or None
+        return fit_row(assignment, task, seconds=seconds, warnings=warned, **outcome)
+
+    def forecast(self, assignment: Assignment, task: Task, wanted: ForecastTask) -> list[Row]:
+        if isinstance(self.latest, str):
+            return [forecast_row(assignment, task, wanted, failure=self.latest)]
+        model, fit, fitted_on = self.latest
+        course, contender = assignment.course, assignment.contender
+        entrant, window = contender.entrants[wanted.slot], fitted_on
+        if wanted.origin != task.fitted_at:
+            window = course.window_at(wanted.origin, task.fitted_at, contender.columns)
+        name, horizon = entrant.method_name, course.horizon
+        outcome: dict[str, Any]
+        try:
+            name = automatic_method(fit) if name == "auto" else name
+            identity = self.seed, course.series.name, course.labels[wanted.origin]
+            method = entrant.methods.content[name]
+            made = forecast_with(name, method, model, fit, fitted_on, window, horizon, *identity)
+            outcome = {
+                "steps": summary.summarise(made, horizon, course.actuals(wanted.origin), window),
+                "regime": None if made.regime is None else int(made.regime),
+            }
+        except self.fatal:
+            raise
+        except BaseException as error:
+            outcome = {"failure": _failure(error)}
+        warned = [ForecastWarning(task.key, f"{name}: {text}") for text in self._warnings()]
+        return [forecast_row(assignment, task, wanted, method=name, **outcome), *warned]
+
+    def _warnings(self) -> list[str]:
+        if not self.caught:
+            return []
+        texts = {
+            _storable(f"{each.category.__name__}: {each.message}".removeprefix("FitWarning: "))
+            for each in self.caught
+            if not issubclass(each.category, _NOT_ABOUT_THE_FIT)
+        }
+        self.caught.clear()
+        return sorted(texts)[:10]
+
+
+class _Stopwatch:
+    """Stands still while a kernel compiles or a library loads."""
+
+    def __enter__(self) -> "_Stopwatch":
+        self.paused = 0.0
+        untimed.listeners.append(self._pause)
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        untimed.listeners.remove(self._pause)
+
+    def _pause(self, begins: bool) -> None:
+        self.paused += -time.perf_counter() if begins else time.perf_counter()
+
+    def read(self) -> float:
+        return time.perf_counter() - self.paused
+
+
+@contextmanager
+def _recorded_warnings() -> Iterator[list[warnings.WarningMessage]]:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        yield caught
+
+
+def _opened(contender: Contender) -> Any:
+    if "content" in vars(contender.parcel):
+        return contender.model
+    with untimed.untimed():  # Unpacking may import the model's libraries.
+        return contender.model
+
+
+def _unshared(model: Any) -> Any:
+    """A model that could keep state gets a fresh copy per fit, so no origin informs another."""
+    frozen = getattr(getattr(model, "__dataclass_params__", None), "frozen", False)
+    plain = (bool, int, float, str, tuple, type(None))
+    if frozen and all(
+        isinstance(value, plain) for value in getattr(model, "__dict__", {}).values()
+    ):
+        return model
+    return copy.deepcopy(model)
+
+
+def _failure(error: BaseException) -> str:
+    text = cause(error)
+    if not isinstance(error, ArenaError | SystemExit):
+        last = traceback.extract_tb(error.__traceback__)[-1]
+        text += f" ({Path(last.filename).name}, line {last.lineno})"
+    return _storable(text) or type(error).__name__
+
+
+def _storable(text: str) -> str:
+    return text[:_LONGEST_MESSAGE].encode(errors="backslashreplace").decode()
+
+
+def _details(fit: Fit, window: Window) -> str:
+    used = len(window) if fit.residuals is None else len(fit.residuals)
+    return _json({"parameters": dict(fit.parameters), "n": used, **fit.details})
+
+
+def _json(values: Mapping[str, Any]) -> str:
+    try:
+        return json.dumps(dict(values), allow_nan=False)
+    except (TypeError, ValueError):
+        return json.dumps(_plain(values))
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no NaN, arrays or objects."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if hasattr(value, "tolist"):
+        return _plain(value.tolist())
+    return value if value is None or isinstance(value, int | str) else repr(value)

@@ -1,0 +1,129 @@
+"""The work that is sent to a worker. It stands alone: no file or store is needed to do it."""
+
+import pickle
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from arena.contracts.window import Window
+from arena.data.calendar import following, labels
+from arena.data.series import TimeSeries
+
+
+class Parcel:
+    """A plugin's object, which travels packed and is opened only by the process that runs it."""
+
+    def __init__(self, content: Any) -> None:
+        vars(self)["content"] = content
+        self.packed = b""
+
+    @cached_property
+    def content(self) -> Any:
+        return pickle.loads(self.packed)
+
+    def pack(self) -> bytes:
+        if not self.packed:
+            import cloudpickle
+
+            self.packed = cloudpickle.dumps(self.content)
+        return self.packed
+
+    def __getstate__(self) -> dict[str, bytes]:
+        return {"packed": self.pack()}
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """`methods` holds a dict by name: the one method, or the two that `auto` may stand for."""
+
+    place: int
+    method_name: str
+    methods: Parcel
+
+
+@dataclass(frozen=True)
+class Contender:
+    """A model under its name, with the further columns it reads and an entrant per method."""
+
+    name: str
+    parcel: Parcel
+    columns: tuple[str, ...]
+    entrants: tuple[Entrant, ...]
+
+    @property
+    def model(self) -> Any:
+        return self.parcel.content
+
+
+@dataclass(frozen=True)
+class Course:
+    """A series as it is raced: what is known at each origin, and what comes after it."""
+
+    place: int
+    series: TimeSeries
+    horizon: int
+    window: int | None
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """Those of the series, and of a horizon's worth of periods beyond its end."""
+        periods = self.series.periods
+        return labels(periods) + labels(following(periods, self.series.frequency, self.horizon))
+
+    @cached_property
+    def _actuals(self) -> np.ndarray:
+        return np.concatenate([self.series.values, np.full(self.horizon, np.nan)])
+
+    def targets(self, origin: int) -> list[str]:
+        return self.labels[origin + 1 : origin + 1 + self.horizon]
+
+    def actuals(self, origin: int) -> np.ndarray:
+        return self._actuals[origin + 1 : origin + 1 + self.horizon]
+
+    def known(self, origin: int, fitted_at: int) -> tuple[TimeSeries, slice]:
+        """The values seen at `origin`. Between fits a rolling window grows, as under `fixed`."""
+        vintages = self.series.vintages
+        series = self.series if vintages is None else vintages[origin]
+        stop = origin + 1 if vintages is None else len(series)
+        start = 0 if self.window is None else max(stop - (origin - fitted_at) - self.window, 0)
+        return series, slice(start, stop)
+
+    def window_at(self, origin: int, fitted_at: int, columns: Sequence[str]) -> Window:
+        series, rows = self.known(origin, fitted_at)
+        exog = {name: series.exog[name][rows] for name in columns}
+        start = rows.start + origin + 1 - rows.stop
+        return Window(series.values[rows], exog, series.periods[rows], series.season, start)
+
+
+class ForecastTask(NamedTuple):
+    """`slot` is the entrant's place among its contender's."""
+
+    origin: int
+    slot: int
+    key: bytes
+
+
+class Task(NamedTuple):
+    """One fit, and the forecasts to make from it."""
+
+    fitted_at: int
+    key: bytes
+    forecasts: list[ForecastTask]
+
+
+class Assignment(NamedTuple):
+    """Tasks of one model on one series. With a `refusal`, each fails for that reason."""
+
+    course: Course
+    contender: Contender
+    tasks: list[Task]
+    refusal: str | None = None
+
+
+class Batch(NamedTuple):
+    assignments: list[Assignment]
+    seed: int
+    timeout: float

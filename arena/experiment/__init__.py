@@ -1,0 +1,1 @@
+"""The experiment: its file, its layout, and the entrants that it names."""

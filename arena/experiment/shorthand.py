@@ -1,0 +1,57 @@
+"""Models as they are given without a file: `-m` on the command line, or a list in Python."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from arena.options import parse_model
+
+_ENOUGH_FOR_A_THRESHOLD = 40
+_ENOUGH_FOR_ONE_LAG = 6
+
+
+def model_entries(models: Any, methods: Sequence[Any] | None) -> list[dict[str, Any]]:
+    """The `[[models]]` tables. `setar2/skeleton` and `setar2/bootstrap` share one, and one fit."""
+    if isinstance(models, Mapping) and "model" not in models:
+        entries = [{**_entry(model), "name": name} for name, model in models.items()]
+    elif isinstance(models, list | tuple):
+        entries = [_entry(model) for model in models]
+    else:
+        entries = [_entry(models)]
+    if methods:
+        common = [methods] if isinstance(methods, str) else list(methods)
+        entries = [{"methods": common, **entry} for entry in entries]
+    merged: list[dict[str, Any]] = []
+    for entry in entries:
+        twin = next((other for other in merged if _differ_in_methods_only(entry, other)), None)
+        if twin is None:
+            merged.append(entry)
+        else:
+            twin["methods"] = [*twin.get("methods", ["auto"]), *entry.get("methods", ["auto"])]
+    return merged
+
+
+def default_models(shortest_window: int, season: int) -> list[str]:
+    """A quick field that windows of this length can carry. The first is the benchmark."""
+    yardsticks = ["naive", "drift", "mean"]
+    if 1 < season <= shortest_window / 2:
+        yardsticks.append("seasonal_naive")
+    if shortest_window >= _ENOUGH_FOR_A_THRESHOLD:
+        return ["ar", "setar2", *yardsticks]
+    if shortest_window >= _ENOUGH_FOR_ONE_LAG:
+        return [f"ar:max_order={max(shortest_window // 8, 1)}", *yardsticks]
+    return yardsticks
+
+
+def _entry(model: Any) -> dict[str, Any]:
+    if isinstance(model, Mapping):
+        return dict(model)
+    if not isinstance(model, str):
+        return {"model": model}
+    entrant, options = parse_model(model)
+    name, _, method = entrant.partition("/")
+    return {"model": name, "options": options} | ({"methods": [method]} if method else {})
+
+
+def _differ_in_methods_only(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
+    same = all(repr(one.get(key)) == repr(other.get(key)) for key in ("model", "name", "options"))
+    return same and isinstance(one.get("model"), str) and one.get("methods") != other.get("methods")
