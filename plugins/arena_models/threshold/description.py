@@ -7,7 +7,7 @@ import numpy as np
 
 import arena
 from arena_models.lags import lag_terms, written_sum
-from arena_models.threshold.search import search, smallest_regime
+from arena_models.threshold.search import require_regimes, search
 
 if TYPE_CHECKING:
     from arena_models.threshold.fit import ThresholdFit
@@ -85,7 +85,8 @@ def curves(fit: "ThresholdFit", critical_ratio: float) -> list[arena.Curve]:
 def _conditional_profiles(fit: "ThresholdFit") -> list[np.ndarray]:
     """The SSR of three regimes along each threshold, with the other at its estimate."""
     switch = fit.z[fit.start - fit.delay : -fit.delay]
-    least = smallest_regime(fit.n, fit.model.trim, fit.model.largest_order or max(fit.orders))
+    largest = fit.model.largest_order or max(fit.orders)
+    least = require_regimes(len(fit.y), fit.start, 3, fit.model.trim, largest + 2)
     orders = [(order, order) for order in fit.orders]
     profiles = []
     for moving in range(2):

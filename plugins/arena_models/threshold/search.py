@@ -1,6 +1,7 @@
 """The best delay, thresholds and orders of a threshold autoregression, from plain arrays."""
 
 import functools
+import itertools
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -65,9 +66,7 @@ def search(
     n = len(y) - start
     if thresholds is not None:
         trim = 0.0
-    least = smallest_regime(n, trim, largest)
-    if n < regimes * least:
-        _refuse_as_short(len(y), start, regimes, trim, largest, delays[-1])
+    least = require_regimes(len(y), start, regimes, trim, largest + 2)
     # Copies, since numba would compile again for a read-only or strided array.
     y = np.array(y, dtype=float)
     z = y if z is None else np.array(z, dtype=float)
@@ -122,9 +121,17 @@ def search_same_order(
     return min(tied, key=lambda split: (split.delay, split.thresholds, split.orders))
 
 
-def smallest_regime(n: int, trim: float, order: int) -> int:
-    # Less a hair: 0.07 × 100 is 7.000000000000001.
-    return max(math.ceil(trim * n - 1e-9), order + 2)
+def require_regimes(have: int, start: int, regimes: int, trim: float, fewest: int) -> int:
+    """The least size of a regime in a window of `have` values, which must have room for all."""
+    for n in itertools.count(max(have - start, 0)):
+        # Less a hair: 0.07 × 100 is 7.000000000000001.
+        least = max(math.ceil(trim * n - 1e-9), fewest)
+        if n >= regimes * least:
+            break
+    if start + n > have:
+        what = f"a search for {regimes} regimes of {least} observations, after {start} for lags,"
+        require_values(have, start + n, what)
+    return least
 
 
 @functools.cache
@@ -134,16 +141,6 @@ def _penalties(criterion: str, bits: int) -> tuple[np.ndarray, np.ndarray]:
     logs = np.array([math.log(size) for size in sizes])
     costs = logs if criterion == "bic" else np.full(len(sizes), 2.0)
     return np.column_stack([costs, logs]), np.array([math.exp(each) for each in costs / sizes])
-
-
-def _refuse_as_short(
-    have: int, start: int, regimes: int, trim: float, order: int, delay: int
-) -> None:
-    n = max(have - start, regimes * (order + 2))
-    while n < regimes * smallest_regime(n, trim, order):
-        n += 1
-    what = f"a search for {regimes} regimes with orders to {order} and delays to {delay}"
-    require_values(have, start + n, what)
 
 
 def _no_split(

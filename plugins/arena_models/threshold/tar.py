@@ -76,11 +76,9 @@ class TARFit(ThresholdFit):
         require_values(len(window), 2, "a threshold model")
         require_variation(alone.y, f'the threshold variable "{model.variable}"')
         super().__init__(model, model.regimes, window, model.variable, held)
-        holds = held is not None and held.driver.can("refit")
+        estimate = held.driver.refit if held and held.driver.can("refit") else model.driver.fit
         try:
-            self.driver: arena.Fit = (held.driver.refit if held and holds else model.driver.fit)(
-                alone
-            )
+            self.driver: arena.Fit = estimate(alone)
             if not self.driver.can("simulator"):
                 raise arena.FitError("it cannot simulate")
             driven = arena.residual_rows(self.driver)[:, 0]
@@ -119,11 +117,11 @@ class TARFit(ThresholdFit):
         return {**super().chosen, "driver_options": dict(self.driver.chosen) or None}
 
     def notes(self) -> Sequence[str]:
-        lines = [line.replace("y[t", "z[t") for line in self.driver.equations()]
+        lines = [line.replace("y[t", f"{self.variable}[t") for line in self.driver.equations()]
         how = "; ".join(lines) or repr(self.tar.driver)
         return [
             *super().notes(),
-            f"Beyond horizon {self.delay}, z = {self.variable} is forecast by {how}.",
+            f"Beyond horizon {self.delay}, {self.variable} is forecast by {how}.",
             f"The correlation of the two models' residuals is {self.correlation:.3f}.",
         ]
 
