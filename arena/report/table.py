@@ -51,6 +51,9 @@ class Table:
         even = cut(math.ceil(len(rest) / len(fewest)))
         return [keys + panel for panel in (even if len(even) == len(fewest) else fewest)]
 
+    def concluded(self, verdict: Sequence[str]) -> "Table":
+        return replace(self, verdict=verdict)
+
     def only(self, places: Sequence[int]) -> "Table":
         return replace(
             self,
@@ -61,12 +64,12 @@ class Table:
         )
 
 
-def decimals_for(values: Iterable[float], digits: int) -> int:
+def decimals_for(values: Iterable[float], digits: int, at_least: int = 0) -> int:
     """The decimals that give the middle one of `values` that many significant digits."""
     sizes = sorted(abs(value) for value in values if math.isfinite(value) and value != 0)
     if not sizes:
         return digits - 1
-    return max(0, digits - 1 - math.floor(math.log10(sizes[len(sizes) // 2])))
+    return max(at_least, digits - 1 - math.floor(math.log10(sizes[len(sizes) // 2])))
 
 
 def fixed(value: float, decimals: int) -> str:

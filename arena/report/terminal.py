@@ -1,6 +1,7 @@
 """A table as plain text, fitted to the terminal."""
 
 import os
+import re
 import shutil
 import sys
 from collections.abc import Sequence
@@ -45,11 +46,13 @@ def _panels(table: Table, width: int | None, styled: bool) -> list[list[str]]:
         max(cell_len(_plain(cell.text)) for cell in (Cell(name), *table.column(place)))
         for place, name in enumerate(table.header)
     ]
+    # Marks are sparse, so one space after them is gap enough.
+    gaps = [1 if mark and table.numeric[each] else _GAP for each, mark in enumerate(marks)]
+    after = [mark + gap for mark, gap in zip(marks, gaps, strict=True)]
     panels = [list(places)]
     if width:
-        widths = _narrowed(table, widths, marks, width)
-        taken = [text + mark + _GAP for text, mark in zip(widths, marks, strict=True)]
-        panels = table.panels(taken, width + _GAP)
+        widths = _narrowed(table, widths, after, width)
+        panels = table.panels([widths[each] + after[each] for each in places], width + 1)
 
     def lines(row: Sequence[Cell], panel: list[int]) -> list[str]:
         folded = {place: _wrapped(_plain(row[place].text), widths[place]) for place in panel}
@@ -60,14 +63,14 @@ def _panels(table: Table, width: int | None, styled: bool) -> list[list[str]]:
                 text = folded[place][depth] if depth < len(folded[place]) else ""
                 room = " " * (widths[place] - cell_len(text))
                 text = _styled(text, "1" if styled and row[place].strong else "")
-                mark = ("" if depth else row[place].mark).ljust(marks[place])
+                mark = ("" if depth else row[place].mark).ljust(after[place])
                 parts.append(room + text + mark if table.numeric[place] else text + mark + room)
-            found.append((" " * _GAP).join(parts).rstrip())
+            found.append("".join(parts).rstrip())
         return found
 
     blocks = []
     for panel in panels:
-        length = sum(widths[place] + marks[place] + _GAP for place in panel) - _GAP
+        length = sum(widths[place] + after[place] for place in panel) - gaps[panel[-1]]
         rule = _styled(("─" if styled else "-") * length, "2" if styled else "")
         block = [*lines([Cell(name, strong=True) for name in table.header], panel), rule]
         block += [line for row in table.rows for line in lines(row, panel)]
@@ -77,9 +80,9 @@ def _panels(table: Table, width: int | None, styled: bool) -> list[list[str]]:
     return blocks
 
 
-def _narrowed(table: Table, widths: list[int], marks: list[int], width: int) -> list[int]:
+def _narrowed(table: Table, widths: list[int], after: list[int], width: int) -> list[int]:
     """Column widths after folding long text: to one panel if that will do, else to several."""
-    spare = width - sum(marks) - _GAP * (len(widths) - 1)
+    spare = width + 1 - sum(after)
     for limit in range(min(max(widths), width), _NARROWEST_TEXT - 1, -1):
         folded = [min(each, limit) for each in widths]
         if sum(folded) <= spare:
@@ -87,7 +90,7 @@ def _narrowed(table: Table, widths: list[int], marks: list[int], width: int) -> 
     if sum(widths) <= spare:
         return widths
     keys = [min(each, max(4, width // 2 // table.keys - _GAP)) for each in widths[: table.keys]]
-    left = width - sum(keys) - _GAP * table.keys - max(marks)
+    left = width - sum(keys) - _GAP * table.keys - max(after)
     return keys + [min(each, max(left, 4)) for each in widths[table.keys :]]
 
 
@@ -101,10 +104,14 @@ def _wrapped(text: str, width: int) -> list[str]:
         return [text]
     lines = [""]
     for word in text.split():
-        for piece in chop_cells(word, width):
-            if lines[-1] and cell_len(lines[-1]) + 1 + cell_len(piece) > width:
+        # A name too long for the column breaks after its punctuation, where it has any.
+        parts = [word] if cell_len(word) <= width else re.split(r"(?<=[/,(@])", word)
+        space = " "
+        for piece in (piece for part in parts for piece in chop_cells(part, width)):
+            if lines[-1] and cell_len(lines[-1] + space + piece) > width:
                 lines.append("")
-            lines[-1] += " " + piece if lines[-1] else piece
+            lines[-1] += space + piece if lines[-1] else piece
+            space = ""
     return lines
 
 

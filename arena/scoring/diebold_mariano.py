@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtr
 
 from arena.errors import ArenaError, suggestion
+from arena.scoring.segments import Segments
 from arena.text import counted
 
 ALTERNATIVES = ("two-sided", "less", "greater")
@@ -32,6 +33,7 @@ class Tests:
     n: np.ndarray
     h: np.ndarray
     mean: np.ndarray
+    long_run_sd: np.ndarray
     statistic: np.ndarray
     constant: np.ndarray
     negative_variance: np.ndarray
@@ -55,36 +57,39 @@ class Tests:
         return notes
 
 
-def dm_tests(first: np.ndarray, second: np.ndarray, h: ArrayLike, bartlett: bool = False) -> Tests:
-    """Test losses whose last axis runs over evenly spaced origins, with NaN in the gaps."""
-    with np.errstate(all="ignore"):
-        difference = first - second
-        present = ~(np.isnan(first) | np.isnan(second))
-        n = present.sum(axis=-1)
-        h = np.broadcast_to(h, n.shape)
-        difference = np.where(present, difference, 0.0)
-        # Rounding in the losses themselves must not pass for a difference between them.
-        noise = _CONSTANT * np.where(present, np.abs(second), 0.0).max(axis=-1, initial=0.0)
-        size = np.abs(difference).max(axis=-1, initial=0.0)
-        mean = difference.sum(axis=-1) / n
-        # Scaled, so that the squared losses of an explosive forecast can be squared again.
-        centred = (difference - mean[..., None]) / size[..., None] * present
-        spread = np.abs(centred).max(axis=-1, initial=0.0) * size
-        identical = (size <= noise) & np.isfinite(size)
-        constant = identical | (spread <= _CONSTANT * size) & np.isfinite(size)
+def dm_tests(
+    first: np.ndarray, second: np.ndarray, h: ArrayLike, series: Segments, bartlett: bool = False
+) -> Tests:
+    """Test losses whose last axis runs over each series' evenly spaced origins, NaN in the gaps.
 
-        plain = np.einsum("...t,...t->...", centred, centred)
-        weighted = plain.copy()
-        for lag in range(1, min(int(h[n > h].max(initial=1)), centred.shape[-1])):
-            products = 2 * np.einsum("...t,...t->...", centred[..., lag:], centred[..., :-lag])
+    In the result that axis runs over the series.
+    """
+    with np.errstate(all="ignore"):
+        present = ~(np.isnan(first) | np.isnan(second))
+        n = series.sum(present)
+        h = np.broadcast_to(h, n.shape)
+        difference = np.where(present, first - second, 0.0)
+        size = series.max(np.abs(difference))
+        mean = series.sum(difference) / n
+        # Scaled, so that the squared errors of an explosive forecast can be squared again.
+        centred = (difference - series.spread(mean)) / series.spread(size) * present
+        # Rounding in the losses themselves must not pass for a difference between them.
+        noise = _CONSTANT * series.max(np.where(present, np.abs(second), 0.0))
+        spread = series.max(np.abs(centred)) * size
+        identical = np.isfinite(size) & (size <= noise)
+        constant = identical | (spread <= np.maximum(_CONSTANT * size, noise))
+
+        plain = weighted = series.sum(centred * centred)
+        for lag in range(1, int(h[n > h].max(initial=1))):
+            products = 2 * series.sum(centred * series.lagged(centred, lag, 0.0))
             plain = plain + products * (lag < h)
             weighted = weighted + products * np.maximum(1 - lag / h, 0)
         negative = (plain <= _CONSTANT * weighted) & (not bartlett)
-        variance = np.where(negative | bartlett, weighted, plain) / n
+        sd = size * np.sqrt(np.where(negative | bartlett, weighted, plain) / n)
         correction = (n + 1 - 2 * h + h * (h - 1) / n) / n
-        statistic = mean / size * np.sqrt(n * correction / variance)
+        statistic = mean / sd * np.sqrt(n * correction)
     statistic = np.where((n > h) & ~constant & np.isfinite(statistic), statistic, np.nan)
-    return Tests(n, h, np.where(identical, 0.0, mean), statistic, constant, negative)
+    return Tests(n, h, np.where(identical, 0.0, mean), sd, statistic, constant, negative)
 
 
 @dataclass(frozen=True)
@@ -131,6 +136,8 @@ def dm_test(
             f"The first forecast has {counted(len(first), 'error')} and the second "
             f"{len(second):,}. Give both for the same targets, with NaN where one is missing."
         )
+    if not len(first):
+        raise ArenaError("There are no errors to compare.")
     labelled = isinstance(first_errors, pd.Series) and isinstance(second_errors, pd.Series)
     if labelled and not first_errors.index.equals(second_errors.index):  # type: ignore[union-attr]
         raise ArenaError(
@@ -157,10 +164,13 @@ def dm_on_losses(
     names: tuple[str, str],
 ) -> DMTest:
     """One test of two forecasts' losses, with its conclusion in words."""
-    tests = dm_tests(first[None], second[None], h, bartlett)
+    tests = dm_tests(first, second, h, Segments(np.array([len(first)])), bartlett)
     statistic, p_value = float(tests.statistic[0]), float(tests.p_values(alternative)[0])
     n, mean, note = int(tests.n[0]), float(tests.mean[0]), tests.notes()[0]
     better, worse = names if mean < 0 else names[::-1]
+    if n == 0:
+        note = "no statistic: there is no target at which both have a loss"
+        return DMTest(None, None, n, h, alternative, mean, note, f"There is {note}.")
     if np.isnan(statistic):
         lead = f"{better} has the lower loss" if abs(mean) > 0 else "neither forecast is better"
         conclusion = f"Here {lead}, and there is {note}."
@@ -169,7 +179,10 @@ def dm_on_losses(
     if p_value < LEVEL:
         conclusion = f"At the 5% level, {better} is more accurate than {worse} {figures}."
     elif alternative != "two-sided" and (alternative == "less") != (mean < 0):
-        conclusion = f"Nothing suggests that {worse} is more accurate: {better} has the lower loss {figures}."
+        conclusion = (
+            f"Nothing suggests that {worse} is more accurate: "
+            f"{better} has the lower loss {figures}."
+        )
     elif mean == 0:
         conclusion = f"Neither forecast is better: their mean losses are equal {figures}."
     else:

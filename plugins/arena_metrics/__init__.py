@@ -1,1 +1,9 @@
-"""Built-in metrics."""
+"""The built-in metrics."""
+
+import arena
+from arena_metrics import distribution, point
+
+
+@arena.hookimpl
+def arena_metrics() -> dict[str, arena.Metric]:
+    return point.METRICS | distribution.METRICS

@@ -1,0 +1,115 @@
+"""What a reader must know about a leaderboard: failures, gaps, and scores that are empty."""
+
+from collections.abc import Iterator
+from itertools import compress
+
+import numpy as np
+
+from arena.scoring.leaderboard import Leaderboard
+from arena.scoring.sample import Sample
+from arena.scoring.wording import agreeing, at_horizons, listed
+from arena.text import counted
+
+
+def leaderboard_notes(board: Leaderboard, series: str | None = None) -> list[str]:
+    """The notes on one series, or with None on all of them."""
+    names = board.sample.panel.series
+    which = slice(None) if series is None else slice(names.index(series), names.index(series) + 1)
+    return [
+        *board.remarks,
+        *sample_notes(board.sample, which),
+        *_empty_scores(board, which),
+        *_missing_tests(board, which),
+    ]
+
+
+def sample_notes(sample: Sample, which: slice, role: str = "the benchmark") -> Iterator[str]:
+    """On the failures, gaps and explosive forecasts in the series that `which` picks."""
+    entrants = sample.panel.entrants
+
+    def origins(mask: np.ndarray) -> np.ndarray:
+        return sample.origins(mask)[..., which].sum(axis=-1)
+
+    def named(mask: np.ndarray) -> list[str]:
+        return list(compress(entrants, mask))
+
+    def shares(mask: np.ndarray, counts: np.ndarray, totals: np.ndarray) -> str:
+        return listed(
+            f"{entrants[e]} ({counts[e]:,} of {counted(totals[e], 'origin')})"
+            for e in np.flatnonzero(mask)
+        )
+
+    failed, tried = origins(sample.failed), origins(sample.panel.present & sample.targets)
+    alive = sample.succeeded[..., which].any(axis=(1, 2))
+    rival = np.arange(len(entrants)) != sample.benchmark
+    if failed[sample.benchmark]:
+        yield f"Nobody is scored where {role} failed: {shares(~rival, failed, tried)}."
+    if never := named(rival & (failed > 0) & (failed == tried)):
+        yield f"{agreeing(never, 'has', 'have')} no score, having failed at every origin."
+    if (sometimes := rival & (failed > 0) & (failed < tried)).any():
+        policy = f"The forecast of {role} stands in for failures"
+        if sample.on_failure == "drop":
+            policy = "Origins with a failure are left out for all"
+        yield f"{policy}: {shares(sometimes, failed, tried)}."
+    if absent := named(tried == 0):
+        yield f"{agreeing(absent, 'has', 'have')} no forecast of these targets."
+
+    gaps = sample.targets & sample.panel.present[sample.benchmark] & ~sample.panel.present
+    if partial := named(alive & (origins(gaps) > 0)):
+        consequence = (
+            "At each horizon, all are compared on the origins that they share."
+            if sample.on_failure == "drop"
+            else f"Ratios and tests use {role} on those same targets; other comparisons do not. "
+            "--on-failure drop gives all the same origins."
+        )
+        yield f"{agreeing(partial, 'covers', 'cover')} only some of the targets. {consequence}"
+    if (explosive := origins(sample.explosive)).any():
+        yield f"Explosive forecasts are scored as they are: {shares(explosive, explosive, tried)}."
+    if plain := named(origins(sample.without_median) > 0):
+        yield f"{agreeing(plain, 'has', 'have')} no median, so the point forecast is scored."
+
+
+def _empty_scores(board: Leaderboard, which: slice) -> Iterator[str]:
+    def named(mask: np.ndarray) -> list[str]:
+        found = (mask & board.has_score)[:, board.picked, which].any(axis=(1, 2))
+        return list(compress(board.entrants, found))
+
+    reasons: dict[str, list[str]] = {}
+    for name, scores in board.scores.items():
+        if named(np.isnan(scores.own) & ~scores.lacking):
+            reasons.setdefault(scores.metric.undefined, []).append(name)
+    for reason, names in reasons.items():
+        yield f"{agreeing(names, 'is', 'are')} empty where {reason}."
+
+    chosen = board.scores[board.metric]
+    label = chosen.metric.label
+    if lacking := named(chosen.lacking):
+        yield f"{agreeing(lacking, 'has', 'have')} no {label}, which needs a forecast distribution."
+        if board.benchmark in lacking and chosen.metric.testable:
+            yield "For ratios and tests, choose a --benchmark that has one."
+    if infinite := named(np.isinf(chosen.own)):
+        yield f"{agreeing(infinite, 'has', 'have')} an infinite {label}."
+    if chosen.metric.testable and named((chosen.benchmark <= 0) | (chosen.own < 0)):
+        yield f"There is no ratio where the benchmark's {label} is 0, or a score is negative."
+    if board.pooled:
+        counts = board.columns["n_series"][..., 0]
+        if fewer := list(
+            compress(board.entrants, ((counts > 0) & (counts < counts.max(0))).any(1))
+        ):
+            yield (
+                f"{agreeing(fewer, 'has', 'have')} a score on only some series. Mean ranks use the "
+                "series that all entrants have."
+            )
+
+
+def _missing_tests(board: Leaderboard, which: slice) -> Iterator[str]:
+    if board.tests is None:
+        return
+    notes = board.columns["note"][..., which]
+    for note in dict.fromkeys(notes[notes.astype(bool)]):
+        found = (notes == note).any(axis=2)
+        horizons = at_horizons(compress(board.horizons, found.any(axis=0)))
+        entrants = listed(compress(board.entrants, found.any(axis=1)))
+        if found.any(axis=1).sum() == len(board.entrants) - 1 > 1:
+            entrants = "every entrant"
+        yield f"DM of {entrants} against the benchmark, at {horizons}: {note}."

@@ -1,0 +1,81 @@
+"""Forecast rows as arrays by entrant, horizon and origin."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from arena.scoring.segments import Segments
+
+KEYS = ("series", "entrant", "horizon", "position")
+
+
+class Panel:
+    """Each column of `forecasts` as an array indexed [entrant, horizon, place].
+
+    The places are each series' origins, evenly spaced with gaps left in, one series after another.
+    `forecasts` has the columns in KEYS, `actual` and `mean`, and any others that will be asked for.
+    """
+
+    def __init__(
+        self,
+        forecasts: pd.DataFrame,
+        series: Sequence[str],
+        entrants: Sequence[str],
+        horizons: Sequence[int],
+        step: int = 1,
+    ) -> None:
+        self.forecasts = forecasts
+        self.series, self.entrants = list(series), list(entrants)
+        self.horizons = np.array(horizons)
+        owner = _codes(forecasts["series"], series)
+        position = forecasts["position"].to_numpy(np.int64)
+        first = np.full(len(series), position.max(initial=0))
+        np.minimum.at(first, owner, position)
+        offset = position - first[owner]
+        # Runs side by side may have different origins, which one finer grid holds.
+        self.step = int(np.gcd.reduce(np.flatnonzero(np.bincount(offset)), initial=step))
+        offset //= self.step
+        lengths = np.ones(len(series), np.int64)
+        np.maximum.at(lengths, owner, offset + 1)
+        self.segments = Segments(lengths)
+        self.shape = (len(entrants), len(horizons), int(lengths.sum()))
+        starts = self.segments.spread(first - self.step * self.segments.starts)
+        self.positions = starts + self.step * np.arange(self.shape[2])
+        self._cells = np.ravel_multi_index(
+            (
+                _codes(forecasts["entrant"], entrants),
+                np.searchsorted(self.horizons, forecasts["horizon"].to_numpy()),
+                self.segments.starts[owner] + offset,
+            ),
+            self.shape,
+        )
+
+    @property
+    def overlaps(self) -> np.ndarray:
+        """For each horizon, the number of consecutive origins whose errors share a shock."""
+        return -(-self.horizons // self.step)
+
+    @cached_property
+    def present(self) -> np.ndarray:
+        return self.arranged(True, False)
+
+    def column(self, name: str) -> np.ndarray:
+        return self.arranged(self.forecasts[name].to_numpy(float, na_value=np.nan), np.nan)
+
+    def labels(self, name: str) -> np.ndarray:
+        """The `origin` or `target` labels, indexed [horizon, place]; None where there is none."""
+        texts = pd.Categorical(self.forecasts[name])
+        return np.array([*texts.categories, None])[self.arranged(texts.codes, -1).max(axis=0)]
+
+    def arranged(self, values: np.ndarray | bool, fill: float) -> np.ndarray:
+        """A value for each row of `forecasts`, put in its cell."""
+        array = np.full(self.shape, fill)
+        array.reshape(-1)[self._cells] = values
+        return array
+
+
+def _codes(column: pd.Series, names: Sequence[str]) -> np.ndarray:
+    texts = pd.Categorical(column)
+    return pd.Index(names, dtype=object).get_indexer(texts.categories)[texts.codes]

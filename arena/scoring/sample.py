@@ -1,0 +1,100 @@
+"""Which forecasts are scored, and what stands in for those that failed."""
+
+from functools import cached_property
+
+import numpy as np
+
+from arena.errors import ArenaError, suggestion
+from arena.scoring.panel import Panel
+
+POINTS = ("mean", "median")
+POLICIES = ("benchmark", "drop")
+DISTRIBUTION = (
+    *("median", "sd", "q025", "q05", "q10", "q25", "q75", "q90", "q95", "q975", "crps", "pit"),
+)
+_OF_THE_DATA = ("last", "scale")
+_DERIVED = ("actual", "forecast", "previous_actual", "previous_forecast")
+INPUTS = (*_DERIVED, *_OF_THE_DATA, *DISTRIBUTION)
+
+
+def stored_columns(needs: set[str], point: str) -> set[str]:
+    """The columns to read so that a sample can give the arrays named in `needs`."""
+    read = needs & {*_OF_THE_DATA, *DISTRIBUTION}
+    return {"actual", "mean", "explosive", point, *read}
+
+
+class Sample:
+    """A panel under a failure policy. Its masks are indexed [entrant, horizon, place].
+
+    Where the benchmark has no forecast, nobody is scored. Where an entrant failed, the benchmark's
+    forecast stands in, or it could win by failing at the hard origins; under "drop" those origins
+    are left out for all. A forecast that was never attempted, as by an imported entrant, is no
+    failure: that entrant meets the benchmark on the targets that it has.
+    """
+
+    def __init__(
+        self,
+        panel: Panel,
+        benchmark: str,
+        *,
+        keep: np.ndarray | bool = True,
+        point: str = "mean",
+        on_failure: str = "benchmark",
+        scope: str = "",
+    ) -> None:
+        for kind, given, valid in (("point", point, POINTS), ("policy", on_failure, POLICIES)):
+            if given not in valid:
+                raise ArenaError(f'There is no {kind} "{given}". {suggestion(given, valid)}')
+        self.panel, self.segments = panel, panel.segments
+        self.benchmark = panel.entrants.index(benchmark)
+        self.point, self.on_failure, self.scope = point, on_failure, scope
+        self._values: dict[str, np.ndarray] = {}
+        self._mean = panel.column("mean")
+        self._actual = np.fmax.reduce(panel.column("actual"), axis=0)
+
+        self.targets = keep & ~np.isnan(self._actual)
+        made = self.targets & ~np.isnan(self._mean)
+        self.failed = self.targets & panel.present & ~made
+        own = made & made[self.benchmark]
+        self.succeeded = self.segments.sum(own) > 0
+        if on_failure == "drop":
+            self.scored = own & (own | ~self.segments.spread(self.succeeded)).all(axis=0)
+        else:
+            self.scored = own | self.failed & made[self.benchmark]
+
+    def values(self, name: str) -> np.ndarray:
+        """One of INPUTS, with the benchmark's standing in; NaN where it is not scored."""
+        if name not in self._values:
+            if name.startswith("previous_"):
+                values = self.segments.lagged(self.values(name[len("previous_") :]), 1, np.nan)
+            elif name == "actual":
+                values = self._actual
+            elif name in _OF_THE_DATA:
+                # The benchmark's for all, so that runs with different windows share one scale.
+                values = self.panel.column(name)[self.benchmark]
+            else:
+                values = self._forecast() if name == "forecast" else self.panel.column(name)
+                values = np.where(self.failed, values[self.benchmark], values)
+            self._values[name] = np.where(self.scored, values, np.nan)
+        return self._values[name]
+
+    def _forecast(self) -> np.ndarray:
+        if self.point == "mean":
+            return self._mean
+        median = self.panel.column("median")
+        return np.where(np.isnan(median), self._mean, median)
+
+    @cached_property
+    def explosive(self) -> np.ndarray:
+        return self.scored & (self.panel.column("explosive") == 1)
+
+    @cached_property
+    def without_median(self) -> np.ndarray:
+        """Where a median was asked for, and a point forecast had to serve."""
+        if self.point == "mean":
+            return np.zeros_like(self.scored)
+        return self.scored & ~self.failed & np.isnan(self.panel.column("median"))
+
+    def origins(self, mask: np.ndarray) -> np.ndarray:
+        """At how many origins of each series `mask` holds for some horizon."""
+        return self.segments.sum(mask.any(axis=-2))

@@ -1,0 +1,122 @@
+"""A metric's losses and scores, for every entrant, horizon and series at once."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from arena.contracts.metric import Metric
+from arena.errors import ArenaError, cause, suggestion
+from arena.scoring.sample import DISTRIBUTION, INPUTS, Sample
+
+LOSS_NAMES = {"rmse": "squared", "mae": "absolute"}
+
+
+def as_metric(name: str, registered: Any) -> Metric:
+    """What a plugin registered, as a Metric with a label."""
+    if not isinstance(registered, Metric) and not callable(registered):
+        raise ArenaError(
+            f'The metric "{name}" must be an arena.Metric or a function loss(actual, forecast), '
+            f"not {registered!r}."
+        )
+    metric = registered if isinstance(registered, Metric) else Metric(registered)
+    for need in metric.needs:
+        if need not in INPUTS:
+            raise ArenaError(f'The metric "{name}" needs "{need}". {suggestion(need, INPUTS)}')
+    return replace(metric, label=metric.label or name)
+
+
+def loss_words(name: str, metrics: Mapping[str, Metric]) -> str:
+    """The loss behind a metric, as it reads after "on"."""
+    if name in LOSS_NAMES:
+        return f"{LOSS_NAMES[name]} errors"
+    return f"the {metrics[name].label} loss"
+
+
+def badness(metric: Metric, scores: np.ndarray) -> np.ndarray:
+    """The scores turned so that lower is better."""
+    if isinstance(metric.best, str):
+        return scores if metric.best == "lowest" else -scores
+    return np.abs(scores - metric.best)
+
+
+class Scores:
+    """One metric on one sample. Scores are indexed [entrant, horizon, series], NaN where empty.
+
+    A cumulative score at a horizon pools the errors of all the sample's horizons up to it.
+    """
+
+    def __init__(self, sample: Sample, metric: Metric, cumulative: bool = False) -> None:
+        self.sample, self.metric, self.cumulative = sample, metric, cumulative
+        self._missing = np.zeros_like(sample.scored)
+        for need in set(metric.needs) & set(DISTRIBUTION):
+            self._missing |= sample.scored & np.isnan(sample.values(need))
+        self.losses = self._applied(metric.loss)
+        self._divisors = self._applied(metric.divisor) if metric.divisor else None
+        self.own = self._scores(slice(None))
+
+    @cached_property
+    def benchmark(self) -> np.ndarray:
+        """The benchmark's score on each entrant's own targets."""
+        return self._scores(self.sample.benchmark)
+
+    @cached_property
+    def relative(self) -> np.ndarray:
+        """The ratio to the benchmark, where a ratio means something."""
+        with np.errstate(all="ignore"):
+            sound = (self.own >= 0) & (self.benchmark > 0) & self.metric.testable
+            return np.where(sound, self.own / self.benchmark, np.nan)
+
+    @cached_property
+    def lacking(self) -> np.ndarray:
+        """Where a score is empty because a forecast has no distribution."""
+        return self.total(self._missing) > 0
+
+    def total(self, values: np.ndarray) -> np.ndarray:
+        sums = self.sample.segments.sum(values)
+        return sums.cumsum(axis=-2) if self.cumulative else sums
+
+    def _scores(self, whose: int | slice) -> np.ndarray:
+        counted = self.sample.scored
+        if self.metric.skip_undefined:
+            counted = counted & (~np.isnan(self.losses[whose]) | self._missing[whose])
+        with np.errstate(all="ignore"):
+            count = self.total(counted)
+            means = [
+                self.total(np.where(counted, values[whose], 0.0)) / count
+                for values in (self.losses, self._divisors)
+                if values is not None
+            ]
+            if self.metric.finish is None:
+                return means[0] / means[1] if len(means) == 2 else means[0]
+            return self._called(self.metric.finish, means, count.shape)
+
+    def _applied(self, function: Callable[..., Any]) -> np.ndarray:
+        """`function` of each scored forecast. It gets flat copies, so it can spoil nothing."""
+        usable = self.sample.scored & ~self._missing
+        values = np.full(usable.shape, np.nan)
+        if count := int(usable.sum()):
+            inputs = [self.sample.values(need)[usable] for need in self.metric.needs]
+            with np.errstate(all="ignore"):
+                values[usable] = self._called(function, inputs, (count,))
+        return values
+
+    def _called(
+        self, function: Callable[..., Any], inputs: list[np.ndarray], shape: tuple[int, ...]
+    ) -> np.ndarray:
+        try:
+            try:
+                values = np.array(function(*inputs), dtype=float)
+            except (TypeError, ValueError):
+                # Written for single numbers, with an `if` or the math module.
+                values = np.vectorize(function, otypes=[float])(*inputs)
+        except (Exception, SystemExit) as error:
+            raise ArenaError(f'The metric "{self.metric.label}" failed: {cause(error)}') from error
+        if values.shape != shape:
+            raise ArenaError(
+                f'The metric "{self.metric.label}" must return a loss for each forecast, not their '
+                f"mean: it gave shape {values.shape} for {shape}."
+            )
+        return values
