@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,8 @@ import arena
 from arena_models import optimiser_kernels as kernels
 
 EVALUATIONS_PER_PARAMETER = 400
+
+Objective = Callable[[np.ndarray, np.ndarray], float]
 
 
 class Optimum(NamedTuple):
@@ -24,13 +26,12 @@ class Optimum(NamedTuple):
 
 
 def minimise(
-    objective: Callable[..., float],
-    arguments: tuple[Any, ...],
+    objective: Objective,
     starts: Iterable[ArrayLike],
     bounds: ArrayLike,
     observations: int,
 ) -> Optimum:
-    """The lowest minimum of `objective(point, gradient, *arguments)` reached from `starts`.
+    """The lowest minimum of `objective(point, gradient)` reached from `starts`.
 
     The objective is a negative log-likelihood of `observations` terms, in parameters of about
     unit size. It fills `gradient`, and may return infinity. `bounds` has a row per parameter.
@@ -45,7 +46,7 @@ def minimise(
         trial = np.minimum(np.maximum(start, lower), upper)
         scalars = np.array([math.inf, 0.0, 0.0, observations, math.inf])
         for _ in range(EVALUATIONS_PER_PARAMETER * size + 1):
-            value = objective(trial, gradient, *arguments)
+            value = objective(trial, gradient)
             status = kernels.move(value, trial, gradient, vectors, scalars, hessian, factor)
             if status != kernels.SEARCHING:
                 break
@@ -95,3 +96,24 @@ def without_last_bits(scaled: np.ndarray) -> np.ndarray:
     enough to end a search elsewhere.
     """
     return np.rint(scaled * 2.0**30) / 2.0**30
+
+
+def likelihood_measures(loglik: float, n: int, parameters: int) -> dict[str, float]:
+    """The details that every likelihood gives; `parameters` counts the variances too."""
+    return {
+        "n": n,
+        "loglik": loglik,
+        "aic": -2 * loglik + 2 * parameters,
+        "bic": -2 * loglik + math.log(n) * parameters,
+    }
+
+
+def usable_errors(names: Iterable[str], variances: np.ndarray) -> dict[str, float]:
+    """Standard errors by name, less those that a singular information matrix leaves undefined."""
+    pairs = zip(names, variances.tolist(), strict=True)
+    return {name: math.sqrt(variance) for name, variance in pairs if 0 < variance < math.inf}
+
+
+def check_among(name: str, value: object, valid: tuple[str, ...]) -> None:
+    if value not in valid:
+        raise ValueError(f'{name} cannot be "{value}". {arena.suggestion(value, valid)}')

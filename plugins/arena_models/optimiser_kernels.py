@@ -74,7 +74,7 @@ def move(
         if reset:
             # A search begun afresh that gains nothing is at the limit of the arithmetic.
             if scalars[RESET_AT] - scalars[VALUE] < 1e4 * noise:
-                return CONVERGED
+                return CONVERGED if value < math.inf else STALLED
             scalars[RESET_AT] = scalars[VALUE]
             for i in range(size):
                 for j in range(size):

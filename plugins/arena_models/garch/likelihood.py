@@ -81,7 +81,12 @@ class Likelihood:
             for variance in self._starting_variances()
         ]
         arguments = self._arguments(*rounded)
-        return minimise(kernels.negative_loglik, arguments, starts, bounds, len(self.residuals))
+        return minimise(
+            lambda point, gradient: kernels.negative_loglik(point, gradient, *arguments),
+            starts,
+            bounds,
+            len(self.residuals),
+        )
 
     def at(self, point: np.ndarray) -> tuple[float, np.ndarray, Variance, np.ndarray]:
         """The log-likelihood, the shifts of the mean, the variance equation, and ν and λ."""
