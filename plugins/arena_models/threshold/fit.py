@@ -74,6 +74,7 @@ class ThresholdFit(arena.Fit):
             self.z[self.start - self.delay : -self.delay],
             np.array(self.thresholds),
             np.array(self.orders, dtype=np.int64),
+            np.empty(n, dtype=np.int64),
             self.memberships,
             self.errors,
             table,

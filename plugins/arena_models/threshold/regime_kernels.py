@@ -8,12 +8,13 @@ import arena
 from arena_models.threshold.search_kernels import is_explosive
 
 
-@arena.kernel
+@arena.kernel(no_cfunc_wrapper=True)
 def estimate(
     y: np.ndarray,
     switch: np.ndarray,
     thresholds: np.ndarray,
     orders: np.ndarray,
+    members: np.ndarray,
     regimes: np.ndarray,
     residuals: np.ndarray,
     table: np.ndarray,
@@ -22,6 +23,7 @@ def estimate(
 
     Fills `regimes`, `residuals`, and a row of `table` per regime: its size, its SSR, whether it is
     explosive, its constant and its slopes. Returns a regime that cannot be fitted, or else 0.
+    `members` is room for the periods of one regime.
     """
     n, width = len(switch), table.shape[1] - 3
     start = len(y) - n
@@ -30,8 +32,8 @@ def estimate(
         for threshold in thresholds:
             regimes[t] += switch[t] > threshold
     columns, products = np.empty((width, n)), np.empty((width, width))
-    means, floors, slopes = np.empty(width), np.empty(width), np.empty(width)
-    members = np.empty(n, np.int64)
+    vectors = np.empty((3, width))
+    means, floors, slopes = vectors[0], vectors[1], vectors[2]
     for regime in range(len(orders)):
         order, size = orders[regime], 0
         for t in range(n):
@@ -71,16 +73,12 @@ def estimate(
             constant -= slopes[a] * means[a]
         for i in range(size):
             residuals[members[i]] = columns[order, i]
-        table[regime, 0], table[regime, 1], table[regime, 3] = (
-            size,
-            products[order, order],
-            constant,
-        )
-        table[regime, 2] = is_explosive(slopes, order)
+        table[regime, 0], table[regime, 1] = size, products[order, order]
+        table[regime, 2], table[regime, 3] = is_explosive(slopes, order), constant
     return 0
 
 
-@arena.kernel
+@arena.kernel(no_cfunc_wrapper=True)
 def conditional_means(
     past: np.ndarray,
     newest: int,
@@ -92,8 +90,8 @@ def conditional_means(
 ) -> None:
     """Each path's regime and mean. `past` is a ring of rows, with lag 1 in row `newest`.
 
-    There are always two thresholds and three rows of coefficients, so that choosing among them
-    needs no branch.
+    There are always two thresholds, the second perhaps infinite, and three rows of coefficients,
+    so that choosing among them needs no branch.
     """
     low, high = thresholds[0], thresholds[1]
     for path in range(len(means)):

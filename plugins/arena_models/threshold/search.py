@@ -73,7 +73,6 @@ def search(
     require_variation(y)
     profiles = np.full((len(delays), 2, n - 2 * least + 3), math.inf)
     best = np.full(7, math.inf)
-    width = max(highest + 2, 4)
     splits = search_kernels.search(
         y,
         z,
@@ -85,9 +84,9 @@ def search(
         np.array(() if thresholds is None else thresholds, dtype=float),
         *_penalties(criterion, n.bit_length()),
         reject,
-        np.empty((width + 2, width, max(search_kernels.BATCH, highest))),
         profiles,
         best,
+        search_kernels.scratch_for(n, highest),
     )
     score, delay, *found = best.tolist()
     if score == math.inf:

@@ -18,7 +18,23 @@ TIE = 1e-10
 UNIT_ROOT = 1 - 1e-10
 
 
-@arena.kernel
+def scratch_for(n: int, order: int) -> tuple[np.ndarray, ...]:
+    """Room for a search of `n` periods. Allocating inside a kernel is slow to compile."""
+    width = max(order + 2, 4)
+    return (
+        np.empty((width * (width + 1) // 2, n + 1)),
+        np.empty((width, n)),
+        np.empty((6, n), dtype=np.int64),
+        np.empty((4, 3, n)),
+        np.empty((width + 2, width, max(BATCH, order))),
+    )
+
+
+# Only kernels call these, and wrappers for Python would add to the compile time.
+inner_kernel = arena.kernel(no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
+@inner_kernel
 def is_explosive(slopes: np.ndarray, order: int) -> bool:
     """Whether 1 - Σ φ_i L^i has a root on or inside the unit circle. Overwrites `slopes`.
 
@@ -35,30 +51,34 @@ def is_explosive(slopes: np.ndarray, order: int) -> bool:
     return False
 
 
-@arena.kernel
+@inner_kernel
 def accumulate(
-    y: np.ndarray, periods: np.ndarray, count: int, anchor: int, order: int, sums: np.ndarray
+    y: np.ndarray,
+    periods: np.ndarray,
+    count: int,
+    anchor: int,
+    order: int,
+    columns: np.ndarray,
+    sums: np.ndarray,
 ) -> None:
-    """Row i of `sums`: the upper triangle of (1, lags, y)'s moments over the first i periods."""
-    width = order + 2
-    row = np.empty(width)
-    row[0] = 1.0
-    for pair in range(sums.shape[1]):
-        sums[0, pair] = 0.0
-    for i in range(count):
+    """`sums[pair, i]`: the upper triangle of the moments of (1, lags, y) over i periods."""
+    for a in range(order + 2):
+        lag = a % (order + 1)
         # Measured from a period inside the regime: levels near 1e6 would cancel in X'X.
-        for lag in range(1, order + 1):
-            row[lag] = y[periods[i] - lag] - y[anchor - lag]
-        row[order + 1] = y[periods[i]] - y[anchor]
-        # Unsigned indices spare the test for a negative one.
-        at = np.uint64(0)
-        for a in range(np.uint64(width)):
-            for b in range(a, np.uint64(width)):
-                sums[i + 1, at] = sums[i, at] + row[a] * row[b]
-                at += np.uint64(1)
+        origin = y[anchor - lag]
+        for i in range(count):
+            columns[a, i] = y[np.uint64(periods[i] - lag)] - origin if a else 1.0
+    pair = 0
+    for a in range(order + 2):
+        for b in range(a, order + 2):
+            total = sums[pair, 0] = 0.0
+            for i in range(count):
+                total += columns[a, i] * columns[b, i]
+                sums[pair, i + 1] = total
+            pair += 1
 
 
-@arena.kernel
+@inner_kernel
 def score_segments(
     sums: np.ndarray,
     begins: np.ndarray,
@@ -84,15 +104,19 @@ def score_segments(
     tolerances = work[spare - 1]
     for first in range(0, count, BATCH):
         size = min(BATCH, count - first)
+        bottoms, tops = begins[first:], ends[first:]
         scores, orders, ssrs = results[0, first:], results[1, first:], results[2, first:]
+        pair = 0
+        for a in range(response + 1):
+            for c in range(size):
+                # Unsigned, which spares the test for a negative index.
+                tolerances[a, c] = COLLINEAR * sums[pair, np.uint64(tops[c])]
+            for b in range(a, response + 1):
+                for c in range(size):
+                    bottom, top = np.uint64(bottoms[c]), np.uint64(tops[c])
+                    work[a, b, c] = sums[pair, top] - sums[pair, bottom]
+                pair += 1
         for c in range(size):
-            begin, end = np.uint64(begins[first + c]), np.uint64(ends[first + c])
-            at = np.uint64(0)
-            for a in range(np.uint64(response + 1)):
-                tolerances[a, c] = COLLINEAR * sums[end, at]
-                for b in range(a, np.uint64(response + 1)):
-                    work[a, b, c] = sums[end, at] - sums[begin, at]
-                    at += np.uint64(1)
             scores[c], weight[c], ssrs[c] = math.inf, 1.0, 0.0
         for order in range(response):
             for c in range(size):
@@ -107,7 +131,7 @@ def score_segments(
                         work[a, b, c] -= factor[c] * work[order, b, c]
             if len(markups):
                 for c in range(size):
-                    weight[c] *= markups[ends[first + c] - begins[first + c]]
+                    weight[c] *= markups[np.uint64(tops[c] - bottoms[c])]
             if order < lowest:
                 continue
             for c in range(size):
@@ -129,11 +153,11 @@ def score_segments(
                 scores[c], orders[c] = ssr * weight[c], order
         if len(markups):
             for c in range(size):
-                held = ends[first + c] - begins[first + c]
+                held = tops[c] - bottoms[c]
                 scores[c] = held * math.log(scores[c] / held)
 
 
-@arena.kernel
+@arena.kernel(no_cfunc_wrapper=True)
 def search(
     y: np.ndarray,
     z: np.ndarray,
@@ -146,9 +170,9 @@ def search(
     penalties: np.ndarray,
     markups: np.ndarray,
     reject: bool,
-    work: np.ndarray,
     profiles: np.ndarray,
     best: np.ndarray,
+    scratch: tuple[np.ndarray, ...],
 ) -> int:
     """Find the best split, and return how many splits leave `least` periods in each regime.
 
@@ -160,17 +184,15 @@ def search(
     `profiles[k]` receives the thresholds of `delays[k]` and their scores, from place 1 on.
     """
     n, top = len(y) - start, len(orders) - 1
-    sums = np.empty((n + 1, work.shape[1] * (work.shape[1] + 1) // 2))
-    places = np.empty((6, n), np.int64)
+    sums, columns, places, results, work = scratch
     periods, walk, cuts = places[0], places[1], places[2]
     begins, ends, lower_cuts = places[3], places[4], places[5]
-    results = np.empty((3, 3, n))
     lower, middle, upper = results[0], results[1], results[2]
-    floors = np.empty(n)
+    floors = results[3, 0]
     splits, winner, tie = 0, 0, 0.0
     for k in range(len(delays)):
         delay = delays[k]
-        count = np.int64(0)
+        count = np.int64(0)  # A bare 0 would compile the callees twice, once for the literal.
         for place in ranking:
             if start <= place + delay < len(y):
                 periods[count] = place + delay
@@ -190,7 +212,9 @@ def search(
             skipped = least if turn == 2 else 0
             for i in range(n - least - skipped):
                 walk[i] = periods[n - 1 - i] if turn == 1 else periods[skipped + i]
-            accumulate(y, walk, n - least - skipped, walk[least // 2], orders[regime, 1], sums)
+            accumulate(
+                y, walk, n - least - skipped, walk[least // 2], orders[regime, 1], columns, sums
+            )
             if turn < 2:
                 for i in range(count):
                     begins[i], ends[i] = 0, n - cuts[i] if turn else cuts[i]

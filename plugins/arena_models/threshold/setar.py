@@ -1,6 +1,6 @@
 """The self-exciting threshold autoregression of Tong and Lim (1980).
 
-    y_t = c_j + Σ_i φ_{j,i} y_{t-i} + σ_j u_t    where r_{j-1} < y_{t-d} ≤ r_j
+y_t = c_j + Σ_i φ_{j,i} y_{t-i} + σ_j u_t    where r_{j-1} < y_{t-d} ≤ r_j
 """
 
 from dataclasses import dataclass

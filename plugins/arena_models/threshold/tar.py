@@ -1,6 +1,6 @@
 """A threshold autoregression switched by another variable, which is itself forecast.
 
-    y_t = c_j + Σ_i φ_{j,i} y_{t-i} + σ_j u_t    where r_{j-1} < z_{t-d} ≤ r_j
+y_t = c_j + Σ_i φ_{j,i} y_{t-i} + σ_j u_t    where r_{j-1} < z_{t-d} ≤ r_j
 """
 
 import dataclasses
