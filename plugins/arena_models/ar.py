@@ -77,7 +77,7 @@ def choose_order(
     if rank < fixed + min_order:
         raise _collinear(min_order, terms)
     # What the first k regressors leave of the response is the rest of R's last column.
-    left = list(itertools.accumulate(value * value for value in upper[::-1, -1].tolist()))[::-1]
+    left = list(itertools.accumulate(value * value for value in reversed(upper[-1])))[::-1]
     perfect = max(least_squares.NEGLIGIBLE**2 * left[0], 1e-300)
     penalty = math.log(n) if criterion == "bic" else 2.0
     return min(

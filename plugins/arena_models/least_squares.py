@@ -9,22 +9,24 @@ NEGLIGIBLE = 1e-10
 """A column is explained by others when less than this share of its length is left."""
 
 
-def triangle(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
+def triangle(columns: np.ndarray) -> tuple[list[list[float]], np.ndarray, int]:
     """The R of regressors and, in the last column, their response; the first is the constant.
 
-    Also gives the means taken out of the other columns, and the number of leading regressors
-    that are not collinear.
+    Gives the columns of R, each of which holds only down to the diagonal; the means taken out;
+    and the number of leading regressors that are not collinear.
     """
+    n, width = columns.shape
     # Centred first: beside levels near 1e6, the spread would look like rounding error.
-    means = columns.sum(axis=0) / len(columns)
+    means = columns.sum(axis=0) / n
     means[0] = 0.0
-    upper = np.linalg.qr(columns - means, mode="r")
-    squares = upper * upper
-    # The second term is what rounding leaves of a constant column once its mean is out.
-    floor = NEGLIGIBLE**2 * squares.sum(axis=0) + 1e-28 * len(columns) * means * means
-    independent = (squares.diagonal() > floor).tolist()
-    independent[-1] = False
-    return upper, means, independent.index(False)
+    # Raw, and then as lists: at these sizes NumPy's tidying costs more than the factorisation.
+    upper = np.linalg.qr(columns - means, mode="raw")[0][:, :width].tolist()
+    rounding = 1e-14 * math.sqrt(n)  # What is left of a constant column once its mean is out.
+    for rank, mean in enumerate(means.tolist()[:-1]):
+        length = math.hypot(*upper[rank][: rank + 1])
+        if not abs(upper[rank][rank]) > NEGLIGIBLE * length + rounding * abs(mean):
+            return upper, means, rank
+    return upper, means, width - 1
 
 
 def regress(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
@@ -32,7 +34,12 @@ def regress(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
     upper, means, rank = triangle(columns)
     if rank < len(upper) - 1:
         return None
-    coefficients = np.linalg.solve(upper[:-1, :-1], upper[:-1, -1])
+    solved = upper[-1][:rank]
+    for column in reversed(range(rank)):
+        solved[column] /= upper[column][column]
+        for row in range(column):
+            solved[row] -= upper[column][row] * solved[column]
+    coefficients = np.array(solved)
     coefficients[0] += means[-1] - means[:-1] @ coefficients
     return coefficients, columns[:, -1] - columns[:, :-1] @ coefficients
 

@@ -73,7 +73,8 @@ class SeasonalNaive(_Yardstick):
     def fit(self, window: arena.Window) -> arena.Fit:
         if window.season == 1:
             warnings.warn(
-                "the series has no season, so seasonal_naive equals naive; give season under [data]",
+                "the series has no season, so seasonal_naive equals naive; "
+                "give season under [data]",
                 arena.FitWarning,
                 stacklevel=2,
             )

@@ -12,9 +12,9 @@ from arena_models.lstar.transition_kernels import concentrate
 from arena_models.optimiser import Optimum, minimise, vouch_for, without_last_bits
 
 GAMMA_BOUNDS = (1.0, 100.0)
-_LOG_GAMMAS = np.linspace(*np.log(GAMMA_BOUNDS), 7)
-_LOCATIONS = 40
-_STARTS = 3
+_LOG_GAMMAS = np.log(np.geomspace(*GAMMA_BOUNDS, num=7))
+_LOCATIONS = 80
+_STARTS = 5
 
 
 class Transition(NamedTuple):
@@ -59,7 +59,7 @@ class Surface:
             gradient *= self.n / (2 * ssr)
             return self.n / 2 * math.log(ssr)
 
-        return minimise(objective, starts, [_LOG_GAMMAS[[0, -1]], [low, high]], self.n)
+        return minimise(objective, starts, np.array([_LOG_GAMMAS[[0, -1]], [low, high]]), self.n)
 
 
 def find_transition(

@@ -50,7 +50,7 @@ class ThresholdFit(arena.Fit):
         _, self.delay, self.thresholds, self.orders, self.presample, _ = self.split
         self.start = self.split.start
         self._estimate()
-        self._treat_explosive_regimes(held)
+        self._reflect_explosive_regimes(held)
         self.lags = max(self.coefficients.shape[1] - 1, self.delay)
         self.garch: ResidualGarch | None = None
         self.residuals = self.errors
@@ -92,9 +92,7 @@ class ThresholdFit(arena.Fit):
         if self.model.variance == "pooled":
             self.sigmas = [math.sqrt(self.ssr / n)] * len(sizes)
 
-    def _treat_explosive_regimes(self, held: "ThresholdFit | None") -> None:
-        if self.explosive and self.model.explosive == "reject":
-            raise arena.FitError(f"regime {self.explosive[0]} is explosive")
+    def _reflect_explosive_regimes(self, held: "ThresholdFit | None") -> None:
         self.reflected: list[int] = []
         if self.model.explosive == "reflect":
             self.reflected = sorted({*self.explosive, *(held.reflected if held else ())})

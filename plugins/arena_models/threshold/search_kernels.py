@@ -83,7 +83,7 @@ def score_segments(
     sums: np.ndarray,
     begins: np.ndarray,
     ends: np.ndarray,
-    count: int,
+    count: int | np.int64,
     lowest: int,
     highest: int,
     markups: np.ndarray,
