@@ -15,7 +15,7 @@ from arena.engine.dispatch import Machinery
 from arena.engine.race import Race, run_race
 from arena.errors import ArenaError, suggestion
 from arena.experiment.document import Document
-from arena.experiment.entrants import line_up
+from arena.experiment.entrants import roster_of
 from arena.experiment.layout import Evaluation, Experiment
 from arena.experiment.shorthand import default_models, model_entries
 from arena.registry import Registry
@@ -105,10 +105,10 @@ def prepare(document: Document, data: Any, plugins: Plugins) -> tuple[Race, Regi
         data = None
     experiment = document.validated()
     registry = _registry(experiment, document, plugins)
-    lineup = line_up(experiment, document, registry)
-    series = _series(experiment, document, registry, data, lineup.columns)
+    roster = roster_of(experiment, document, registry)
+    series = _series(experiment, document, registry, data, roster.columns)
     return Race.checked(
-        _name(experiment, document, series), experiment, document, lineup, series
+        _name(experiment, document, series), experiment, document, roster, series
     ), registry
 
 
@@ -141,8 +141,8 @@ def prepare_race(
     chosen = default_models(shortest, trial.series[0].season)
     document.keys.update(later, models=model_entries(chosen, methods))
     experiment = document.validated()
-    lineup = line_up(experiment, document, registry)
-    return Race(trial.name, experiment, lineup, trial.series, trial.schedules), registry
+    roster = roster_of(experiment, document, registry)
+    return Race(trial.name, experiment, roster, trial.series, trial.schedules), registry
 
 
 def _registry(experiment: Experiment, document: Document, plugins: Plugins) -> Registry:

@@ -83,3 +83,15 @@ def cli(tmp_path, monkeypatch, capsys):
         return Outcome(exit.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def race(tmp_path):
+    """`arena.race`, in this process and on a new store unless told otherwise."""
+    import arena
+
+    def run(data, models, **keys):
+        keys = {"db": tmp_path / "results.db", "jobs": 0, "progress": False, **keys}
+        return arena.race(data, models, **keys)
+
+    return run

@@ -196,7 +196,7 @@ def _conclude(results: "Results", format: Format, report: Path | None) -> None:
 def _save(race: "Race", path: Path, plugins: list[Path]) -> None:
     from arena.experiment.writing import plain_experiment, to_toml
 
-    keys = plain_experiment(race.experiment, race.name, race.lineup)
+    keys = plain_experiment(race.experiment, race.name, race.roster)
     keys["plugins"] = [os.path.relpath(plugin, path.parent) for plugin in plugins]
     for table in (keys["data"], *keys["data"].get("exog", {}).values()):
         if os.path.exists(table.get("source", "")):

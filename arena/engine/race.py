@@ -21,7 +21,7 @@ from arena.engine.schedule import Schedule, schedule
 from arena.engine.tasks import Course
 from arena.errors import ArenaError, cause
 from arena.experiment.document import Document
-from arena.experiment.entrants import Lineup
+from arena.experiment.entrants import Roster
 from arena.experiment.layout import MOST_FORECASTS, Experiment
 from arena.experiment.writing import plain_experiment
 from arena.progress import progress
@@ -44,7 +44,7 @@ class Race:
 
     name: str
     experiment: Experiment
-    lineup: Lineup
+    roster: Roster
     series: Sequence[TimeSeries]
     schedules: Sequence[Schedule]
 
@@ -54,18 +54,12 @@ class Race:
         name: str,
         experiment: Experiment,
         document: Document,
-        lineup: Lineup,
+        roster: Roster,
         series: Sequence[TimeSeries],
     ) -> "Race":
         with document.at("evaluation"):
             schedules = [schedule(each, experiment.evaluation) for each in series]
-            origins = sum(len(each.origins) for each in schedules)
-            forecasts = origins * experiment.evaluation.horizon * len(lineup.entrants)
-            if forecasts > MOST_FORECASTS:
-                raise ArenaError(
-                    f"This run would make {forecasts:,} forecasts, over the limit of "
-                    f"{MOST_FORECASTS:,}. Split it, or use fewer origins or horizons."
-                )
+            check_size(sum(len(each.origins) for each in schedules), experiment, roster)
         dated = series[0].frequency is not None
         for period, (first, last) in experiment.periods.items():
             with document.at("periods", period):
@@ -73,7 +67,7 @@ class Race:
                     raise ArenaError(
                         f'The period "{period}" ends, {last}, before it begins, {first}.'
                     )
-        return cls(name, experiment, lineup, series, schedules)
+        return cls(name, experiment, roster, series, schedules)
 
     @property
     def courses(self) -> list[Course]:
@@ -84,13 +78,22 @@ class Race:
         ]
 
 
+def check_size(origins: int, experiment: Experiment, roster: Roster) -> None:
+    forecasts = origins * experiment.evaluation.horizon * len(roster.entrants)
+    if forecasts > MOST_FORECASTS:
+        raise ArenaError(
+            f"This run would make {forecasts:,} forecasts, over the limit of "
+            f"{MOST_FORECASTS:,}. Split it, or use fewer origins or horizons."
+        )
+
+
 def run_race(
     race: Race, db: StorePath, machinery: Machinery, retry_failed: bool, show_progress: bool
 ) -> int:
     """Run or resume, and return the run's id."""
     began = time.perf_counter()
-    evaluation, lineup = race.experiment.evaluation, race.lineup
-    digests, code = _fingerprints(lineup, travels=machinery.jobs != 0)
+    evaluation, roster = race.experiment.evaluation, race.roster
+    digests, code = _fingerprints(roster, travels=machinery.jobs != 0)
     # The choices of the first fits are part of the later ones' keys, so those come first.
     stages = [(slice(None), False)]
     if evaluation.select == "once":
@@ -103,7 +106,7 @@ def run_race(
     ):
         writer, work = RunWriter(connection, run), None
         settings = race.experiment.seed, evaluation.timeout
-        planner = Planner(writer, lineup.contenders, digests, *settings, retry_failed)
+        planner = Planner(writer, roster.contenders, digests, *settings, retry_failed)
         for fits, hold in stages:
             if backlogs := _plan(planner, race, fits, hold):
                 work = work or stack.enter_context(machinery.start(code))
@@ -111,12 +114,12 @@ def run_race(
                 with progress(total, "forecasts", show_progress) as advance:
                     work(Batcher(backlogs, *settings), _storing(writer, advance))
                 fitted += sum(each.fits for each in backlogs)
-        store_combinations(writer, store_path(db), race.courses, lineup.combinations, fitted > 0)
+        store_combinations(writer, store_path(db), race.courses, roster.combinations, fitted > 0)
         with transaction(connection):
             mixed = run_log.name_automatic_methods(connection, run)
         trouble = trouble_in(connection, run)
 
-    wanted = sum(len(each.fitted_at) for each in race.schedules) * len(lineup.contenders)
+    wanted = sum(len(each.fitted_at) for each in race.schedules) * len(roster.contenders)
     reused = f", {wanted - fitted:,} already in the store" if wanted > fitted else ""
     log.info(
         f"Run {run}, {race.name}: {counted(fitted, 'fit')} made in "
@@ -129,21 +132,21 @@ def run_race(
     return run
 
 
-def _fingerprints(lineup: Lineup, travels: bool) -> tuple[list[Digests], Code]:
+def _fingerprints(roster: Roster, travels: bool) -> tuple[list[Digests], Code]:
     fingerprints = Fingerprints()
     digests = [
         Digests(
             key_of(fingerprints.of(contender.model), json.dumps(contender.columns).encode()),
             [fingerprints.of(entrant.methods.content) for entrant in contender.entrants],
         )
-        for contender in lineup.contenders
+        for contender in roster.contenders
     ]
     if travels:
         import cloudpickle
 
         for module in fingerprints.unimportable:
             cloudpickle.register_pickle_by_value(module)
-        for contender in lineup.contenders:
+        for contender in roster.contenders:
             try:
                 for parcel in (contender.parcel, *(each.methods for each in contender.entrants)):
                     parcel.pack()
@@ -156,26 +159,26 @@ def _fingerprints(lineup: Lineup, travels: bool) -> tuple[list[Digests], Code]:
 
 
 def _header(race: Race, digests: Sequence[Digests], code: Code) -> run_log.RunHeader:
-    experiment, lineup = race.experiment, race.lineup
+    experiment, roster = race.experiment, race.roster
     series_keys = [series_key(series) for series in race.series]
     design: list[Any] = [
         race.name,
         experiment.seed,
         experiment.periods,
         experiment.evaluation.model_dump(exclude={"timeout"}),
-        lineup.entrants,
-        lineup.benchmark,
-        [(each.members, each.weights) for each in lineup.combinations],
+        roster.entrants,
+        roster.benchmark,
+        [(each.members, each.weights) for each in roster.combinations],
         [series.name for series in race.series],
     ]
     code_keys = [key for each in digests for key in (each.model, *each.methods)]
     return run_log.RunHeader(
         key=key_of(json.dumps(design).encode(), *series_keys, *code_keys),
         name=race.name,
-        experiment=plain_experiment(experiment, race.name, lineup),
+        experiment=plain_experiment(experiment, race.name, roster),
         versions=code.versions,
-        entrants=lineup.entrants,
-        benchmark=lineup.benchmark,
+        entrants=roster.entrants,
+        benchmark=roster.benchmark,
         series=zip(series_keys, race.series, strict=True),
     )
 

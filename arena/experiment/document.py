@@ -1,6 +1,7 @@
 """An experiment as it was written, so that an error can say where it is."""
 
 import codecs
+import difflib
 import re
 import tomllib
 import typing
@@ -188,7 +189,8 @@ def _sentence(problem: Mapping[str, Any], place: Place) -> str:
 
 def _key_advice(key: str, place: Place) -> str:
     section = _section_at(place)
-    if place[:1] == ("models",) and "Did you mean" not in suggestion(key, section.model_fields):
+    misspelt = difflib.get_close_matches(key, section.model_fields, cutoff=0.7)
+    if place[:1] == ("models",) and not misspelt:
         return f"A model's options go in a table: options = {{ {key} = ... }}."
     for home in ((), ("data",), ("evaluation",)):
         if key in _section_at(home).model_fields:

@@ -27,7 +27,7 @@ class Combined:
 
 
 @dataclass(frozen=True)
-class Lineup:
+class Roster:
     """`entrants` lists the model and method of each, the combinations last."""
 
     contenders: list[Contender]
@@ -40,10 +40,13 @@ class Lineup:
         return list(dict.fromkeys(name for each in self.contenders for name in each.columns))
 
 
-def line_up(experiment: Experiment, document: Document, registry: Registry) -> Lineup:
+def roster_of(experiment: Experiment, document: Document, registry: Registry) -> Roster:
     models = []
     for place, entry in enumerate(experiment.models):
-        with document.at("models", place):
+        if isinstance(entry.model, str):
+            with document.at("models", place, "model"):
+                registry.find("model", parse_model(entry.model)[0])
+        with document.at("models", place, "options"):
             models.append(registry.model(entry.model, **entry.options))
     contenders: list[Contender] = []
     entrants: list[tuple[str, str]] = []
@@ -76,7 +79,7 @@ def line_up(experiment: Experiment, document: Document, registry: Registry) -> L
         entrants.append((combination.model, COMBINATION))
     with document.at("benchmark"):
         benchmark = find_entrant(experiment.benchmark, entrants) if experiment.benchmark else 0
-    return Lineup(contenders, entrants, benchmark, combinations)
+    return Roster(contenders, entrants, benchmark, combinations)
 
 
 def find_entrant(name: str, entrants: Sequence[tuple[str, str]]) -> int:

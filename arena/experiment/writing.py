@@ -5,12 +5,12 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from arena.experiment.entrants import Lineup
+from arena.experiment.entrants import Roster
 from arena.experiment.layout import Experiment
 from arena.options import changed_options
 
 
-def plain_experiment(experiment: Experiment, name: str, lineup: Lineup) -> dict[str, Any]:
+def plain_experiment(experiment: Experiment, name: str, roster: Roster) -> dict[str, Any]:
     """The keys in force, with model objects given by their class and options."""
     models = [
         {
@@ -21,7 +21,7 @@ def plain_experiment(experiment: Experiment, name: str, lineup: Lineup) -> dict[
             "options": entry.options or changed_options(contender.model),
             "methods": entry.methods,
         }
-        for entry, contender in zip(experiment.models, lineup.contenders, strict=True)
+        for entry, contender in zip(experiment.models, roster.contenders, strict=True)
     ]
     keys = {
         "name": name,

@@ -129,7 +129,7 @@ def _format_of(connection: sqlite3.Connection, path: Path) -> int:
     (version,) = connection.execute("PRAGMA user_version").fetchone()
     applied = connection.execute(
         "SELECT name FROM _sqlite_migrations WHERE migration_set = 'arena'"
-    )
+    ).fetchall()
     if version > len(schema.MIGRATIONS) or {name for (name,) in applied} - set(schema.MIGRATIONS):
         raise ArenaError(
             f"The store {path} was written by a newer version of Arena, and is left as it is. "

@@ -7,6 +7,7 @@ import pandas as pd
 from arena.errors import ArenaError, suggestion
 from arena.store.connection import StorePath, reading, transaction, writing
 from arena.store.ownership import is_alive
+from arena.store.sql import as_frame
 
 
 def true_status(status: str, owner: str | None, heartbeat: float | None) -> str:
@@ -29,7 +30,7 @@ def find_run(connection: sqlite3.Connection, run: int | str | None) -> int:
 def list_runs(db: StorePath, run: int | str | None = None) -> pd.DataFrame:
     """The `runs` view with counts. A run whose process has died is shown as interrupted."""
     with reading(db) as connection:
-        runs = pd.read_sql_query(
+        cursor = connection.execute(
             """
             SELECT id, name, status, started_at, finished_at,
                 (SELECT count(*) FROM run_series WHERE run = id) AS series,
@@ -38,9 +39,9 @@ def list_runs(db: StorePath, run: int | str | None = None) -> pd.DataFrame:
                 experiment, versions, owner, heartbeat
             FROM run_log WHERE id = coalesce(?, id) ORDER BY id
             """,
-            connection,
-            params=[None if run is None else find_run(connection, run)],
+            [None if run is None else find_run(connection, run)],
         )
+        runs = as_frame(cursor, cursor.fetchall())
     liveness = zip(runs["status"], runs.pop("owner"), runs.pop("heartbeat"), strict=True)
     runs["status"] = [true_status(*state) for state in liveness]
     return runs

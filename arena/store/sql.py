@@ -1,6 +1,7 @@
 """A user's own query, which can only read."""
 
 import sqlite3
+from typing import Any
 
 import pandas as pd
 
@@ -41,6 +42,11 @@ def sql(query: str, db: StorePath = None) -> pd.DataFrame:
             ) from error
     if cursor.description is None:
         raise ArenaError('The query is empty. Try "SELECT id, name, status FROM runs".')
+    return as_frame(cursor, rows)
+
+
+def as_frame(cursor: sqlite3.Cursor, rows: list[Any]) -> pd.DataFrame:
+    """Unlike pandas' own reader, this keeps whole numbers whole beside nulls."""
     frame = pd.DataFrame(rows, columns=range(len(cursor.description)), dtype=object)
     frame = pd.DataFrame({place: _typed(frame[place]) for place in frame})
     return frame.set_axis([column[0] for column in cursor.description], axis="columns")
@@ -52,7 +58,7 @@ def _typed(column: pd.Series) -> pd.Series:
         return column.astype("Int64" if column.isna().any() else "int64")
     if kind in ("floating", "mixed-integer-float"):
         return column.astype(float)
-    return column.map(lambda cell: cell.hex() if isinstance(cell, bytes) else cell)
+    return column
 
 
 def _allow_reading(action: int, first: str | None, second: str | None, *_where: str | None) -> int:

@@ -14,6 +14,7 @@ from arena.errors import ArenaError, suggestion
 from arena.store.connection import StorePath, reading, store_path
 from arena.store.runs import find_run, true_status
 from arena.store.schema import STEP_COLUMNS
+from arena.store.sql import as_frame
 
 VIEW_COLUMNS = (
     *("run", "series", "entrant", "model", "method", "origin", "horizon", "target"),
@@ -92,22 +93,21 @@ class StoredRun:
         known = list(dict.fromkeys(model for model, _ in self.models_and_methods))
         _places("model", models or [], known)
         with reading(self.db) as connection:
-            fits = pd.read_sql_query(
+            cursor = connection.execute(
                 f"""
                 SELECT link.run, name AS series, model, origin, seconds, details, warnings, failure
                 FROM run_fits AS link
-                JOIN run_series USING (run, series) JOIN fit_results ON id = fit
+                JOIN run_series USING (run, series) JOIN fit_results ON fit_results.id = fit
                 JOIN json_each(:models) AS wanted ON wanted.value = model
                 WHERE link.run = :run {_among("link.series", series, self.series_names)}
                 ORDER BY link.series, wanted.key, position
                 """,
-                connection,
-                params={
+                {
                     "run": self.id,
                     "models": json.dumps(known if models is None else list(dict.fromkeys(models))),
                 },
             )
-        return fits.astype({"seconds": float})
+            return as_frame(cursor, cursor.fetchall()).astype({"seconds": float})
 
     def forecasts(
         self,

@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: run test lint bench docs
+
+run: .venv/.run-ready
+	@$(BIN)/arena run experiments/us-gdp.toml --report us-gdp.html
+
+test: .venv/.test-ready
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
+
+lint: .venv/.lint-ready
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Rewrites docs/performance.md. The peers get an environment of their own.
+bench: .venv/.test-ready .venv-bench/.ready
+	$(BIN)/python -m benchmarks --peers .venv-bench/bin/python
+
+# Rewrites the reference pages that are generated from the code.
+docs: .venv/.run-ready
+	$(BIN)/python docs/generate.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.run-ready: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing Arena into .venv"
+	@$(INSTALL) -e .
+	@touch $@
+
+.venv/.%-ready: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing Arena and its $* tools into .venv"
+	@$(INSTALL) -e ".[$*]"
+	@touch $@ .venv/.run-ready
+
+.venv-bench/.ready: benchmarks/peers.txt
+	$(PYTHON) -m venv .venv-bench
+	.venv-bench/bin/python -m pip install --quiet --disable-pip-version-check -r benchmarks/peers.txt
+	@touch $@
