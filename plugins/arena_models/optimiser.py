@@ -30,18 +30,20 @@ def minimise(
     starts: Iterable[ArrayLike],
     bounds: ArrayLike,
     observations: int,
+    degenerate: Callable[[np.ndarray], bool] = lambda _point: False,
 ) -> Optimum:
     """The lowest minimum of `objective(point, gradient)` reached from `starts`.
 
     The objective is a negative log-likelihood of `observations` terms, in parameters of about
     unit size. It fills `gradient`, and may return infinity. `bounds` has a row per parameter.
+    A `degenerate` minimum is taken only where no start leads to another.
     """
     lower, upper = np.reshape(bounds, (-1, 2)).T
     size = len(lower)
     vectors = np.zeros((7, size))
     vectors[kernels.LOWER], vectors[kernels.UPPER] = lower, upper
     gradient, hessian, factor = np.zeros(size), np.zeros((size, size)), np.zeros((size, size))
-    best = Optimum(lower, math.inf, False)
+    best, to_beat = Optimum(lower, math.inf, False), (True, math.inf)
     for start in starts:
         trial = np.minimum(np.maximum(start, lower), upper)
         scalars = np.array([math.inf, 0.0, 0.0, observations, math.inf])
@@ -50,10 +52,11 @@ def minimise(
             status = kernels.move(value, trial, gradient, vectors, scalars, hessian, factor)
             if status != kernels.SEARCHING:
                 break
+        point, value = vectors[kernels.POINT].copy(), float(scalars[kernels.VALUE])
         # The margin leaves equal optima to the earlier start, whatever the rounding.
-        if scalars[kernels.VALUE] < best.value - 1e-8:
-            point = vectors[kernels.POINT].copy()
-            best = Optimum(point, float(scalars[kernels.VALUE]), status == kernels.CONVERGED)
+        if value < math.inf and (degenerate(point), value + 1e-8) < to_beat:
+            best = Optimum(point, value, status == kernels.CONVERGED)
+            to_beat = degenerate(point), value
     return best
 
 

@@ -29,6 +29,7 @@ class Arima:
     """Seasonal ARIMA by exact maximum likelihood, with its orders fixed or chosen by AIC or BIC."""
 
     abilities: ClassVar[frozenset[str]] = frozenset({"predict", "simulator"})
+    normal_errors: ClassVar[bool] = True
     libraries: ClassVar[tuple[str, ...]] = ("statsmodels",)
 
     order: Triple | None = None

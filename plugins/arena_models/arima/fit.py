@@ -4,7 +4,7 @@ import dataclasses
 import math
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -59,7 +59,7 @@ class ArimaFit(arena.Fit):
             **({"seasonal_order": seasonal} if any(seasonal) else {}),
             "engine": optimum.engine,
         }
-        self.chosen = {
+        self.chosen: dict[str, Any] = {
             "order": plain,
             "seasonal_order": seasonal if any(seasonal) else None,
             "max_order": None,

@@ -13,9 +13,12 @@ import arena
 # The rows of a process. The filter starts from the first four; THETA holds -θ.
 PHI, COVARIANCE, CHANGE, AUTOCOVARIANCE, THETA, COEFFICIENTS, PURE, WORK = range(8)
 
-# Beyond this variance of the AR part alone, rounding would swamp the innovations' variance.
-_LARGEST_VARIANCE = 1e11
+# Rounding costs the log-likelihood up to about 1e-11 times the variance of the AR part alone.
+# Beyond this the search would climb that error.
+_LARGEST_VARIANCE = 1e9
 _STEP = 1e-30
+# No innovation's variance is below σ², unless the arithmetic has broken down.
+LEAST_VARIANCE = 0.9999
 
 
 @arena.kernel
@@ -174,15 +177,15 @@ def backward_pass(
     mean = cross / weight if constant else 0.0
     product = 1.0
     for t in range(n):
+        if not variances[t + 1] > LEAST_VARIANCE:
+            return math.inf
         innovations[0, t] -= mean * innovations[1, t]
         squares += innovations[0, t] * innovations[0, t] / variances[t]
         product *= variances[t]
         if product > 1e100:
             logs += math.log(product)
             product = 1.0
-    if not (
-        variances[n] > 0.999 and processes[0, PURE, 0].real < _LARGEST_VARIANCE and squares > 0
-    ):
+    if not (processes[0, PURE, 0].real < _LARGEST_VARIANCE and squares > 0):
         return math.inf
 
     for i in range(size + 1):

@@ -7,6 +7,8 @@ import numpy as np
 
 from arena_models.arima import likelihood_kernels as kernels
 
+Workspace = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
+
 
 class Orders(NamedTuple):
     """The degrees of the four polynomials, in the order that statsmodels lists them."""
@@ -25,7 +27,7 @@ class Orders(NamedTuple):
         return [values[ends[part] : ends[part + 1]] for part in range(4)]
 
 
-def workspace(orders: Orders, season: int, series: np.ndarray) -> tuple[np.ndarray, ...]:
+def workspace(orders: Orders, season: int, series: np.ndarray) -> Workspace:
     """The arguments of `run_filter`."""
     n, size = len(series), max(orders.longest_lag(season), 1)
     return (

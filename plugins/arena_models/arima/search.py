@@ -14,6 +14,7 @@ from arena_models.optimiser import Objective, Optimum, by_engine, minimise
 
 # A partial autocorrelation comes within 2e-7 of ±1 in an AR polynomial, and 1e-6 in an MA.
 _AR_BOUND, _MA_BOUND = 8.0, 1 - 1e-6
+_COSINES = [math.cos(math.pi * (k + 0.5) / 6) for k in range(6)]
 
 
 def maximum(
@@ -95,9 +96,6 @@ def _common_factors(p: int, q: int) -> Iterator[list[float]]:
         yield [*map(math.atanh, ar), *[0.0] * p][:p] + [*ma, *[0.0] * q][:q]
 
 
-_COSINES = [math.cos(math.pi * (k + 0.5) / 6) for k in range(6)]
-
-
 def _hannan_rissanen(series: np.ndarray, p: int, q: int, spacing: int) -> list[float]:
     """Least squares on lags and on a long AR's residuals; zeros where that is inadmissible."""
     n, long = len(series), 2 * q * spacing
@@ -134,7 +132,8 @@ def _library_maximum(series: np.ndarray, orders: Orders, season: int, constant: 
         partials = searched_form(coefficients, part % 2 == 1)
         point += [math.nan] * len(coefficients) if partials is None else partials
     # At a unit root statsmodels drops the terms it cannot compute, and its likelihood is too high.
-    if not Filtered(orders, season, np.array(point), series).variances.min() > 0.999:
+    variances = Filtered(orders, season, np.array(point), series).variances
+    if not variances.min() > kernels.LEAST_VARIANCE:
         raise arena.FitError(
             'statsmodels ended on a unit root; difference the series, or try engine = "compiled"'
         )

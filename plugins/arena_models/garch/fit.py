@@ -62,7 +62,7 @@ class GarchFit(LinearFit):
             **self._variance_parameters(self.variance),
             **dict(zip(("nu", "lambda"), shape.tolist(), strict=False)),
         }
-        self.details = {
+        self.details: dict[str, Any] = {
             **likelihood_measures(loglik - n * math.log(start.scale), n, len(self.parameters)),
             "ssr": self.ssr,
             "order": order,
@@ -179,7 +179,7 @@ class GarchFit(LinearFit):
 
         return arch_model(
             without_last_bits(self.start.scaled),
-            mean="AR",
+            mean="ar",
             lags=self.lags,
             p=self.model.garch[0],
             o=int(self.model.asymmetric),

@@ -80,7 +80,7 @@ class Likelihood:
             self.point_of([0.0] * means, variance, [8.0, 0.0][: len(shapes)])
             for variance in self._starting_variances()
         ]
-        arguments = self._arguments(*rounded)
+        arguments = self.arguments(*rounded)
         return minimise(
             lambda point, gradient: kernels.negative_loglik(point, gradient, *arguments),
             starts,
@@ -90,7 +90,7 @@ class Likelihood:
 
     def at(self, point: np.ndarray) -> tuple[float, np.ndarray, Variance, np.ndarray]:
         """The log-likelihood, the shifts of the mean, the variance equation, and ν and λ."""
-        arguments = self._arguments(self.residuals, self.regressors)
+        arguments = self.arguments(self.residuals, self.regressors)
         loglik = -kernels.negative_loglik(point, np.empty(len(point)), *arguments)
         backcast, weights = arguments[4:6]
         alpha, beta = weights[1 : self.p + 1], weights[self.p + 1 : -1]
@@ -122,7 +122,8 @@ class Likelihood:
             for spread in spreads
         ]
 
-    def _arguments(self, residuals: np.ndarray, regressors: np.ndarray) -> tuple:
+    def arguments(self, residuals: np.ndarray, regressors: np.ndarray) -> tuple:
+        """What the kernel takes after the point and the gradient."""
         size = self.p + self.q + 2
         return (
             residuals,

@@ -11,7 +11,7 @@ import arena
 from arena_models.lag_regression import lag_regression
 from arena_models.lags import require_values, written_sum
 from arena_models.markov.chain import Chain, lagged
-from arena_models.markov.likelihood import SMALLEST_SIGMA, Likelihood
+from arena_models.markov.likelihood import Likelihood
 from arena_models.optimiser import by_engine, likelihood_measures, usable_errors, vouch_for
 
 if TYPE_CHECKING:
@@ -34,10 +34,10 @@ class MarkovFit(arena.Fit):
         optimum = by_engine(model.engine, likelihood.maximum, likelihood.library_maximum)
         vouch_for(optimum)
         self.chain = chain = likelihood.chain_at(optimum.point).by_mean()
-        if model.switching_variance and chain.sigmas.min() < SMALLEST_SIGMA * 1.001:
+        if likelihood.collapsed(optimum.point):
             warnings.warn(
-                "a regime's variance has collapsed onto a few values; try fewer regimes, or "
-                "switching_variance = false",
+                "a regime's variance has collapsed: it fits its values almost exactly, so its "
+                "intervals mean little; try fewer regimes, or one variance for all",
                 arena.FitWarning,
                 stacklevel=3,
             )
@@ -87,7 +87,7 @@ class MarkovFit(arena.Fit):
             moments = np.tensordot(chain.transition.T, moments, 1)
         means = self.centre + self.scale * means
         means[0] = first.mean[0]  # Equal but for rounding; now to the bit.
-        regime = int(np.ravel(first.regime)[0])
+        regime = int(np.asarray(first.regime)[0])
         return arena.Forecast(means, self.scale * np.sqrt(variances), regime=regime)
 
     def simulator(

@@ -13,8 +13,8 @@ from arena_models.lag_regression import LagRegression
 from arena_models.markov.chain import Chain, lagged, state_regimes
 from arena_models.optimiser import Optimum, minimise, without_last_bits
 
-SMALLEST_SIGMA = 0.05
-"""Of a regime, beside the linear AR's: with its own variance, one could fit a few values exactly."""
+_SMALLEST_SIGMA = 1e-4  # Beside the linear AR's.
+_SPIKE_SIGMA, _SPIKE_SHARE = 0.1, 0.15
 
 # The search sees the means and the log odds in these units, which even out the curvature.
 _MEAN_UNIT, _ODDS_UNIT = 2.0, 5.0
@@ -75,7 +75,7 @@ class Likelihood:
         by_phi = (by_coefficient[1:] - chain.lag_means * by_intercept) @ in_regime[0]
         by_sigma = ((weighted * shocks).sum(axis=0) - occupied) @ in_regime[0]
 
-        # The moves in the sample, those within the first history, and its start from the steady state.
+        # The moves in the sample and in the first history, and its start from the steady state.
         first = states[0][:, None] * in_regime
         moves = (in_regime[1].T * occupied) @ in_regime[0]
         moves += first[2:].reshape(-1, self.regimes).T @ in_regime[1:-1].reshape(-1, self.regimes)
@@ -92,10 +92,20 @@ class Likelihood:
 
     def maximum(self) -> Optimum:
         free, odds = (-math.inf, math.inf), _LONGEST_ODDS / _ODDS_UNIT
-        sigmas = (math.log(SMALLEST_SIGMA if self.variances > 1 else 1e-6), 10.0)
+        sigmas = (math.log(_SMALLEST_SIGMA), 10.0)
         bounds = np.repeat([free, free, sigmas, (-odds, odds)], self.sizes, axis=0)
         starts = map(self.point_of, self._starts())
-        return minimise(self.negative_loglik, starts, bounds, len(self.values))
+        return minimise(self.negative_loglik, starts, bounds, len(self.values), self.spike)
+
+    def spike(self, point: np.ndarray) -> bool:
+        """Whether a rare regime owes its likelihood to fitting a few values almost exactly."""
+        chain = self.chain_at(point)
+        narrow = chain.sigmas < _SPIKE_SIGMA * chain.sigmas.max()
+        return bool((narrow & (chain.steady < _SPIKE_SHARE)).any())
+
+    def collapsed(self, point: np.ndarray) -> bool:
+        """Whether a variance is shrinking to zero, where the likelihood has no maximum."""
+        return self.spike(point) or self.chain_at(point).sigmas.min() < 1.001 * _SMALLEST_SIGMA
 
     def _starts(self) -> Iterator[Chain]:
         """Regimes that are rare or even, lasting or brief, and that take over the lags or not."""
@@ -138,7 +148,7 @@ class Likelihood:
             )
 
         class CurrentVariance(markov_autoregression.MarkovAutoregression):
-            # From order 2, statsmodels 0.15 takes the variance of the regime order - 1 periods back.
+            # statsmodels 0.15 takes the variance of the regime order - 1 periods back.
             def _conditional_loglikelihoods(self, params: np.ndarray) -> np.ndarray:
                 errors = self._resid(params)
                 variance = params[self.parameters["variance"]].reshape(-1, *[1] * (errors.ndim - 1))
