@@ -29,6 +29,7 @@ _PUBLIC = {
     "arena.diagnosis": ("diagnose",),
     "arena.errors": ("ArenaError", "FitError", "FitWarning", "suggestion"),
     "arena.estimation": ("fit", "forecast"),
+    "arena.importing": ("import_forecasts",),
     "arena.power_study": ("power",),
     "arena.racing": ("race", "run"),
     "arena.registry": ("model",),
@@ -73,6 +74,7 @@ if TYPE_CHECKING:
     from arena.errors import suggestion as suggestion
     from arena.estimation import fit as fit
     from arena.estimation import forecast as forecast
+    from arena.importing import import_forecasts as import_forecasts
     from arena.power_study import power as power
     from arena.racing import race as race
     from arena.racing import run as run

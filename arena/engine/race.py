@@ -114,9 +114,9 @@ def run_race(
                 with progress(total, "forecasts", show_progress) as advance:
                     work(Batcher(backlogs, *settings), _storing(writer, advance))
                 fitted += sum(each.fits for each in backlogs)
-        store_combinations(writer, store_path(db), race.courses, roster.combinations, fitted > 0)
         with transaction(connection):
             mixed = run_log.name_automatic_methods(connection, run)
+        store_combinations(writer, store_path(db), race.courses, roster.combinations, fitted > 0)
         trouble = trouble_in(connection, run)
 
     wanted = sum(len(each.fitted_at) for each in race.schedules) * len(roster.contenders)

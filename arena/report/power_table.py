@@ -72,5 +72,5 @@ def _verdict(rates: pd.DataFrame) -> list[str]:
         return [finding, "This race would often miss such a truth."]
     return [
         finding,
-        "This race would usually miss such a truth, so a draw is no evidence against it.",
+        "This race would usually miss such a truth: a draw says little.",
     ]

@@ -84,3 +84,25 @@ def drop_unused(connection: sqlite3.Connection) -> int:
         connection.execute(statement)
     unused = "DELETE FROM fit_results WHERE id NOT IN (SELECT fit FROM run_fits)"
     return connection.execute(unused).rowcount
+
+
+def place_for_import(
+    connection: sqlite3.Connection, run: int, name: str, method: str, replace: bool
+) -> int:
+    """Enter `name` in a run and return its place. Only an earlier import can be replaced."""
+    taken = connection.execute(
+        "SELECT entrant, method FROM run_entrants WHERE run = ? AND model = ?", [run, name]
+    ).fetchall()
+    if taken and not (replace and taken[0][1] == method):
+        advice = ", or add --replace" if taken[0][1] == method else ""
+        raise ArenaError(f'Run {run} already has "{name}". Choose another name{advice}.')
+    if taken:
+        place = taken[0][0]
+        connection.execute("DELETE FROM run_forecasts WHERE run = ? AND entrant = ?", [run, place])
+    else:
+        count = "SELECT count(*) FROM run_entrants WHERE run = ?"
+        (place,) = connection.execute(count, [run]).fetchone()
+        connection.execute(
+            "INSERT INTO run_entrants VALUES (?, ?, ?, ?)", [run, place, name, method]
+        )
+    return int(place)

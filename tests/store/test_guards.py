@@ -130,7 +130,7 @@ def test_read_only_folder_can_be_read_but_not_written(cli, db, monkeypatch):
 def test_full_disk_stops_the_run_and_loses_nothing(cli, db):
     earlier = arena.sql("SELECT * FROM forecasts", db)
     larger = [*RACE, "--horizon", "100"]
-    limit = "import resource as r; r.setrlimit(r.RLIMIT_FSIZE, (300_000, 300_000)); import arena.__main__"
+    limit = "from resource import *; setrlimit(RLIMIT_FSIZE, [300_000] * 2); import arena.__main__"
     full = subprocess.run(
         [sys.executable, "-B", "-c", limit, *larger], capture_output=True, text=True
     )
