@@ -29,6 +29,7 @@ _CLOCK = re.compile(
 )
 _ZONE = re.compile(r"(?<=^\d{4}-\d\d-\d\d)(z|[+-]\d\d:\d\d)$")
 _STATUS = re.compile(r"(?<=\w)(?: *(?:\*+|[(\[][a-z]{1,4}[)\]])|(?<=\d) ?[pre])$")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d")
 _TOKEN = re.compile(r"[0-9]+|[a-z]+")
 _PLAIN = re.compile(r"[a-z0-9][a-z0-9 .,:/_'’-]*")
 _ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th|er)\b")
@@ -67,7 +68,7 @@ def _months() -> dict[str, int]:
 
 def stamp(kind: str, year: int, month: int = 1, day: int = 1, short: bool = False) -> Stamp | None:
     if short:
-        year += 2000 if year < 69 else 1900
+        year += 2000 if 2000 + year <= datetime.date.today().year + 10 else 1900
     if not FIRST_YEAR <= year <= LAST_YEAR:
         return None
     try:
@@ -90,6 +91,8 @@ def readings(text: str) -> dict[str, Stamp]:
     """What `text` may mean: nothing, one stamp under "", or stamps by the format that gives them."""
     if len(text) > 60:
         return {}
+    if _ISO.fullmatch(text):
+        return _known({"": stamp("D", int(text[:4]), int(text[5:7]), int(text[8:]))})
     text = _WEEKDAY.sub("", folded(text).lstrip("'"))
     text = _ZONE.sub("", _CLOCK.sub("", text))
     text = _STATUS.sub("", _ORDINAL.sub("", text))

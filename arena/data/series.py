@@ -40,8 +40,12 @@ class TimeSeries:
 
 @dataclass(frozen=True)
 class Dataset:
-    """The series of one source, a line on how it was read, and what the user should know."""
+    """The series of one source, a line on how it was read, and what the user should know.
+
+    `details` says at more length what was understood, under headings such as "Time".
+    """
 
     series: list[TimeSeries]
     summary: str
     notes: tuple[str, ...] = ()
+    details: Mapping[str, str] = field(default_factory=dict)

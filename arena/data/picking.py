@@ -1,0 +1,234 @@
+"""The series that were asked for, out of a table."""
+
+import functools
+import re
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from arena.data import roles
+from arena.data.dating import Dating
+from arena.data.keys import DataError, setting
+from arena.data.numbers import is_number, parse_numbers, proven_marks
+from arena.data.periods import folded, readings
+from arena.data.spec import ExogSpec
+from arena.data.table import (
+    Column,
+    Observed,
+    Table,
+    cell_text,
+    find_column,
+    listed,
+    require_column,
+    shown,
+)
+from arena.data.time_axis import KINDS, Axis, time_axis
+from arena.errors import suggestion
+
+_FOOTNOTE = re.compile(r"( \d{1,2})+$| ?[(\[]\d{1,2}[)\]]$|\*+$")
+_SENTINELS = (-99.99, -999.0, -9999.0, -99999.0)
+
+
+class Picker:
+    """A table narrowed by `where` and `frequency`, with its value columns and keys known."""
+
+    def __init__(self, table: Table, spec: ExogSpec, stem: str, notes: list[str]) -> None:
+        self.whole, self.table, self.spec, self.stem, self.notes = table, table, spec, stem, notes
+        for key, wanted in (spec.where or {}).items():
+            self._narrow(self._matching(key, [wanted] if isinstance(wanted, str) else wanted))
+        self.axis = self._axis()
+        self._keep_frequency()
+        periods, distinct = pd.factorize(self.axis.days * len(KINDS) + self.axis.kinds)
+        repeats = len(distinct) < len(periods)
+        self.values = roles.value_columns(self.table, spec.missing_marks or [], repeats)
+        self.usual = roles.default_value(self.table, self.values, repeats)
+        self.keys, groups = roles.series_keys(self.table, self.values, periods)
+        order = np.argsort(groups, kind="stable")
+        self.rows = np.split(order, np.flatnonzero(np.diff(groups[order])) + 1)
+        self.labels = [self._texts(self.keys, rows[0]) for rows in self.rows]
+        self.names = [".".join(filter(None, label)) for label in self.labels]
+
+    def locate(self, row: int) -> str:
+        return f"{self.table.unit} {self.table.lines[row]}"
+
+    @staticmethod
+    def _texts(columns: list[Column], row: int) -> tuple[str, ...]:
+        return tuple(cell_text(column.cells[row]) for column in columns)
+
+    def _narrow(self, kept: np.ndarray) -> None:
+        table, rows = self.table, np.flatnonzero(kept)
+        self.table = replace(
+            table,
+            columns=[column.take(rows) for column in table.columns],
+            time=table.time and table.time.take(rows),
+            lines=table.lines[rows],
+        )
+
+    def _matching(self, key: str, wanted: list[str]) -> np.ndarray:
+        column = require_column(self.table.columns, key, "where")
+        codes, texts = column.coded
+        kept = np.zeros(len(texts), dtype=bool)
+        for value in wanted:
+            found = _places(texts, value)
+            if not found:
+                among = " among the rows kept" if self.table is not self.whole else ""
+                raise DataError(
+                    f"The column {shown(column.name)} has no value {shown(value)}{among}. "
+                    + suggestion(value, texts),
+                    "where",
+                )
+            kept[found] = True
+        if not wanted:
+            raise DataError(f"{setting('where')} gives no value for {shown(key)}.", "where")
+        return kept[codes]
+
+    def _axis(self) -> Axis:
+        time, count = self.table.time, len(self.table.lines)
+        if time is None:
+            return Axis(np.full(count, KINDS.index("N")), np.arange(1, count + 1))
+        if self.table.defaults.get("frequency", "") is None:
+            return Axis(np.full(count, KINDS.index("N")), np.asarray(time.cells, dtype=np.int64))
+        return time_axis(time, self.spec.date_format, self.locate)
+
+    def _keep_frequency(self) -> None:
+        present = [KINDS[kind] for kind in np.flatnonzero(np.bincount(self.axis.kinds))]
+        wanted = self.spec.frequency
+        if wanted in present and len(present) > 1:
+            kept = self.axis.kinds == KINDS.index(wanted)
+            self._narrow(kept)
+            self.axis = Axis(self.axis.kinds[kept], self.axis.days[kept], self.axis.style)
+
+    def pick(self, names: list[str] | Literal["all"] | None) -> list[Observed]:
+        chosen = self._chosen(names)
+        several = len({column for column, _ in chosen}) > 1
+        dating = Dating(self.axis, self.table, self.spec)
+        series, empty = [], []
+        for column in dict.fromkeys(column for column, _ in chosen):
+            self._refuse_own_dates(column)
+            groups = [group for each, group in chosen if each is column]
+            numbers = self._numbers(column, groups)
+            for group in groups:
+                name, rows = self._name(column, group, several), self.rows[group]
+                if np.isnan(numbers[rows]).all():
+                    empty.append(name)
+                else:
+                    observed = dating.observed(name, rows, numbers[rows], self.notes)
+                    series.append(Observed(name, *observed, self.labels[group]))
+        if empty and (not series or isinstance(names, list)):
+            raise DataError(f"There are no values in {listed(empty)}.", "column")
+        if empty:
+            self.notes.append(f"Left out, having no values: {listed(empty)}.")
+        return series
+
+    def _chosen(self, names: list[str] | Literal["all"] | None) -> list[tuple[Column, int]]:
+        groups = range(len(self.rows))
+        if isinstance(names, list):
+            return list(dict.fromkeys(pair for name in names for pair in self._named(name)))
+        columns = self.values if names == "all" else [self._only_value()]
+        return [(column, group) for column in columns or [self._only_value()] for group in groups]
+
+    def _only_value(self) -> Column:
+        if len(self.usual) > 1:
+            raise DataError(
+                f"There are several value columns: {listed([c.name for c in self.usual], 14)}. "
+                f"Choose one with {setting('column')}, or all with {setting('columns', 'all')}.",
+                "column",
+            )
+        if self.usual:
+            return self.usual[0]
+        if not self.table.columns:
+            raise DataError("There are periods but no column of values.", "date_column")
+        return self.table.columns[-1]  # Reading it will say which cell is not a number.
+
+    def _named(self, name: str) -> list[tuple[Column, int]]:
+        columns = self.values if self.table.keyed else self.table.columns
+        if column := find_column(columns, name):
+            return [(column, group) for group in range(len(self.rows))]
+        groups = _places(self.names, name)
+        for key in self.table.columns:
+            if not groups and key not in self.values:
+                groups = _places([cell_text(key.cells[rows[0]]) for rows in self.rows], name)
+        if groups:
+            return [(self._only_value(), group) for group in groups]
+        valid = [*(self.names if self.keys else []), *(column.name for column in self.values)]
+        raise DataError(f"There is no column {shown(name)}. {suggestion(name, valid)}", "column")
+
+    def _name(self, column: Column, group: int, several: bool) -> str:
+        if self.keys:
+            name = self.names[group] or self.locate(self.rows[group][0])
+            return f"{name}.{column.name}" if several else name
+        if several or not roles.is_generic(column):
+            return column.name
+        named = [find_column(self.table.columns, key) for key in self.spec.where or {}]
+        ids = [each for each in self.table.columns if folded(each.name) == "unique_id"]
+        keys = (
+            [each for each in named if each] or ids or self.table.columns[:-1][: self.table.keyed]
+        )
+        fallback = self.stem if self.table.keyed else column.name
+        return ".".join(self._texts(keys, 0)) or fallback
+
+    def _numbers(self, column: Column, groups: list[int]) -> np.ndarray:
+        """The column as floats. Only the rows of `groups` are read, so only they can be refused."""
+        cells = np.asarray(column.cells)
+        rows = np.arange(len(cells))
+        if len(groups) < len(self.rows):
+            rows = np.concatenate([self.rows[group] for group in groups])
+            cells = cells[rows]
+
+        def locate(row: int) -> str:
+            time = self.table.time
+            period = f" ({cell_text(time.cells[rows[row]])})" if time else ""
+            within = "" if self.table.keyed else f", column {shown(column.name, 40)}"
+            return f"{self.locate(rows[row])}{period}{within}"
+
+        numbers = np.full(len(column.cells), np.nan)
+        numbers[rows] = parse_numbers(
+            cells,
+            locate,
+            decimal=self.spec.decimal,
+            marks=self.spec.missing_marks or [],
+            neighbours=lambda: self._marks_in_use,
+            point_is_usual=self.table.separator != ";",
+        )
+        if (lowest := np.fmin.reduce(numbers)) in _SENTINELS:
+            self.notes.append(
+                f"{shown(column.name)} holds {lowest:g}, which is read as a number. If it stands "
+                f"for a missing value, add it to {setting('missing_marks')}."
+            )
+        return numbers
+
+    @functools.cached_property
+    def _marks_in_use(self) -> list[str]:
+        names = {column.name for column in self.values}
+        columns = [column for column in self.whole.columns if column.name in names][:50]
+        return proven_marks("\n".join(t for c in columns for t in c.sample if is_number(t)))
+
+    def _refuse_own_dates(self, column: Column) -> None:
+        """Of tables side by side, each has its own dates."""
+        table = self.table
+        if table.time is None or self.spec.date_column or self.keys:
+            return
+        before = table.columns[: table.columns.index(column)]
+        if column is not self.usual[0] if self.usual else False:
+            for other in reversed(before[:40]):
+                if other in self.values or other is before[0]:
+                    continue
+                dates = {t for t in other.sample if not is_number(t) and readings(t)}
+                if 2 * len(dates) > len(other.sample) and other.sample != table.time.sample:
+                    raise DataError(
+                        f"{shown(column.name)} may be dated by {shown(table.time.name)} or by "
+                        f"{shown(other.name)}. Choose with {setting('date_column')}.",
+                        "date_column",
+                    )
+
+
+def _places(texts: list[str], wanted: str) -> list[int]:
+    """Where `wanted` stands: exactly, or regardless of case, or but for a footnote's number."""
+    plain = folded(wanted)
+    return (
+        [place for place, text in enumerate(texts) if text == wanted.strip()]
+        or [place for place, text in enumerate(texts) if folded(text) == plain]
+        or [place for place, text in enumerate(texts) if _FOOTNOTE.sub("", folded(text)) == plain]
+    )

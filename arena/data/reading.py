@@ -1,0 +1,239 @@
+"""From a source and its keys to series."""
+
+import logging
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from arena.data import exog as further
+from arena.data.calendar import ADJECTIVES, PER_YEAR, index_of, labels
+from arena.data.frames import as_pandas, frame_table
+from arena.data.keys import DataError, setting
+from arena.data.picking import Picker
+from arena.data.series import Dataset, TimeSeries
+from arena.data.shaping import Shaper
+from arena.data.spec import DataSpec, data_spec
+from arena.data.table import Observed, Table, listed, shown
+from arena.data.vintages import real_time
+from arena.registry import Registry
+from arena.text import counted
+
+log = logging.getLogger("arena")
+
+_TABLE_KEYS = ("source", "sheet", "table", "date_column", "date_format", "separator", "encoding")
+_MOST_NOTES = 10
+
+
+def read(
+    source: Any, *, plugins: Iterable[str | Path] = (), **keys: Any
+) -> pd.Series | pd.DataFrame:
+    """A source as a pandas Series, or a DataFrame for several series. `keys` are `[data]` keys.
+
+    >>> read("builtin:us-macro", column="realgdp", transform="growth")
+    """
+    dataset = load_given(source, keys, registry=Registry(plugins))
+    for note in dataset.notes:
+        log.warning(note)
+    if dataset.series[0].vintages is not None:
+        log.warning("These are the actual values only. To race on vintages, give race the file.")
+    return as_pandas(dataset.series)
+
+
+def load_given(
+    data: Any, options: Mapping[str, Any], *, registry: Registry, exog: Iterable[str] = ()
+) -> Dataset:
+    """`load` for a source's name, a path or a pandas object, with keys not yet validated."""
+    if isinstance(data, str | os.PathLike):
+        return load(data_spec({**options, "source": data}), registry=registry, exog=exog)
+    return load(data_spec(options), registry=registry, data=data, exog=exog)
+
+
+def load_one(
+    data: Any, options: Mapping[str, Any], *, registry: Registry, exog: Iterable[str] = ()
+) -> TimeSeries:
+    """Exactly one series, with the summary and notes logged."""
+    dataset = load_given(data, options, registry=registry, exog=exog)
+    if len(dataset.series) > 1:
+        raise DataError(
+            f"This needs one series, and the data has {listed([s.name for s in dataset.series])}. "
+            f"Choose with {setting('column')} or {setting('where')}.",
+            "column",
+        )
+    if dataset.series[0].vintages is not None:
+        raise DataError(
+            f"Vintages are for races. Here, choose one with {setting('column')}.", "vintages"
+        )
+    log.info(dataset.summary)
+    for note in dataset.notes:
+        log.warning(note)
+    return dataset.series[0]
+
+
+def load(
+    spec: DataSpec,
+    *,
+    registry: Registry,
+    data: Any = None,
+    exog: Iterable[str] = (),
+    folder: str | Path | None = None,
+) -> Dataset:
+    """The series of `spec.source`, or of `data`, each with the further columns `exog`."""
+    if data is None and spec.source is None:
+        raise DataError("There is no data: give a source.", "source")
+    if data is not None:
+        spec = spec.model_copy(update={"source": None})
+    loading = _Loading(registry, data, folder)
+    try:
+        return loading.dataset(spec, list(dict.fromkeys([*exog, *spec.exog])))
+    except DataError as error:
+        message = str(error)
+        located = message.startswith(("line ", "row "))
+        if loading.reading and loading.reading not in message[: len(loading.reading) + 30]:
+            error.args = (f"{loading.reading}{',' if located else ':'} {message}",)
+        raise
+
+
+class _Loading:
+    """One call of `load`. A table is read once, however many columns come from it."""
+
+    def __init__(self, registry: Registry, data: Any, folder: str | Path | None) -> None:
+        self.registry, self.data, self.folder = registry, data, folder
+        self.tables: dict[tuple[Any, ...], Table] = {}
+        self.notes: list[str] = []
+        self.reading = ""
+
+    def picker(self, spec: DataSpec) -> Picker:
+        self.reading = "standard input" if spec.source == "-" else spec.source or ""
+        identity = tuple(getattr(spec, key) for key in _TABLE_KEYS)
+        if identity not in self.tables:
+            if spec.source is None:
+                self.tables[identity] = frame_table(self.data, spec)
+            else:
+                from arena.data.opening import source_table
+
+                self.tables[identity] = source_table(spec.source, spec, self.registry, self.folder)
+            self.notes += self.tables[identity].notes
+        stem = Path(spec.source or "-").name.partition(".")[0].strip("-") or "y"
+        return Picker(self.tables[identity], spec, stem, self.notes)
+
+    def shaper(self, spec: DataSpec, table: Table) -> Shaper:
+        defaults = {"missing": table.defaults.get("missing")}
+        if spec.resample is None:
+            defaults["season"] = table.defaults.get("season")
+        update = {key: value for key, value in defaults.items() if getattr(spec, key) is None}
+        return Shaper(spec.model_copy(update=update), self.notes)
+
+    def dataset(self, spec: DataSpec, exog: list[str]) -> Dataset:
+        picker = self.picker(spec)
+        origin, shaper = self.reading, self.shaper(spec, picker.table)
+        names = spec.columns if spec.column is None else [spec.column]
+        observed = picker.pick(names or ("all" if spec.vintages and not picker.keys else None))
+        if spec.vintages:
+            if exog:
+                raise DataError(
+                    f"The column {exog[0]} has no vintages, and its revised values would show a "
+                    "model the future. Real-time data cannot have further columns.",
+                    "vintages",
+                )
+            season = _season(shaper.spec, spec.resample or observed[0].frequency)
+            series = [real_time(observed, shaper, picker.stem, season)]
+        else:
+            shaped = [shaper.shaped(each) for each in observed]
+            columns = {name: self.further(name, spec, shaped) for name in exog}
+            self.reading = origin
+            series = [
+                self.joined(result, {name: columns[name][at] for name in exog}, shaper.spec)
+                for at, (result, _) in enumerate(shaped)
+            ]
+        notes = list(dict.fromkeys(self.notes))
+        if len(notes) > _MOST_NOTES:
+            notes[_MOST_NOTES:] = [
+                f"And {counted(len(notes) - _MOST_NOTES, 'more note')} like these."
+            ]
+        return Dataset(series, _summary(origin, spec, series), tuple(notes), _details(picker))
+
+    def further(
+        self, name: str, main: DataSpec, shaped: list[tuple[Observed, Observed]]
+    ) -> list[np.ndarray]:
+        """The column `name` beside each series: the one of the same key, or the only one."""
+        spec = further.exog_spec(main, name)
+        picker = self.picker(spec)
+        own = main.exog.get(name)
+        unnamed = own is not None and own.column is None and (own.source or own.where)
+        try:
+            found = picker.pick(
+                None if unnamed and len(picker.usual) == 1 else [spec.column or name]
+            )
+        except DataError as error:
+            if error.key == "column":
+                error.args = (f"{error} It is asked for as the further column {shown(name)}.",)
+                error.key = "exog"
+            raise
+        if unnamed and len(found) > 1 and name in picker.names:
+            found = [column for column in found if column.name == name]
+        by_key, shaper = {column.key: column for column in found}, self.shaper(spec, picker.table)
+        values = []
+        for series, levels in shaped:
+            column = found[0] if len(found) == 1 else by_key.get(series.key)
+            if column is None:
+                raise DataError(
+                    f"The column {name} holds {counted(len(found), 'series', 'series')}, none with "
+                    f"the key of {series.name}. Choose with where under [data.exog.{name}].",
+                    "exog",
+                )
+            column = Observed(name, column.ticks, column.values, column.frequency)
+            values.append(further.aligned(column, shaper, series, levels))
+        return values
+
+    def joined(
+        self, series: Observed, columns: dict[str, np.ndarray], spec: DataSpec
+    ) -> TimeSeries:
+        if columns:
+            rows = further.common_rows(series, columns, spec, self.notes)
+            series, columns = series.take(rows), {n: each[rows] for n, each in columns.items()}
+        frequency = series.frequency
+        periods = index_of(series.ticks, frequency)
+        season = _season(spec, frequency)
+        return TimeSeries(series.name, series.values, periods, frequency, season, columns)
+
+
+def _season(spec: DataSpec, frequency: str | None) -> int:
+    return spec.season or (PER_YEAR[frequency] if frequency in ("Q", "M", "W") else 1)
+
+
+def _summary(origin: str, spec: DataSpec, series: list[TimeSeries]) -> str:
+    one = series[0]
+    kinds = " and ".join(dict.fromkeys(ADJECTIVES[each.frequency] for each in series))
+    parts = [shown(one.name)[1:-1] if len(series) == 1 else f"{len(series):,} series"]
+    parts += [spec.transform] * (spec.transform != "none")
+    parts.append(kinds + (f" ({spec.aggregate or 'last'})" if spec.resample else ""))
+    if len(series) == 1:
+        parts.append(" to ".join(labels(one.periods[[0, -1]])))
+    parts.append(counted(sum(map(len, series)), "value"))
+    if one.exog:
+        parts.append(f"with {', '.join(one.exog)}")
+    if one.vintages is not None:
+        parts.append(f"vintages for {counted(len(one.vintages), 'origin')}")
+        parts.append(f"scored on release: {spec.actual or 'first'}")
+    return f"{origin or 'Data'}: {', '.join(parts)}"
+
+
+def _details(picker: Picker) -> dict[str, str]:
+    table, details = picker.table, dict(picker.table.details)
+    if table.time is None:
+        details["Time"] = "no dates: the rows are numbered"
+    elif "Time" not in details:
+        details["Time"] = (
+            f"column {shown(table.time.name)}" if table.time.name else "unnamed column"
+        )
+    if picker.axis.style:
+        details["Time"] += f" ({picker.axis.style})"
+    if picker.keys:
+        details["Keys"] = listed([key.name for key in picker.keys])
+    if not table.keyed:
+        details["Values"] = listed([column.name for column in picker.values])
+    return details

@@ -1,0 +1,51 @@
+"""A series at a lower frequency."""
+
+import numpy as np
+
+from arena.data.calendar import ADJECTIVES, MONTHS_IN, first_days, label, ticks_of_days
+from arena.data.keys import DataError
+from arena.data.table import Observed
+
+_COARSE_TO_FINE = "YQMWD"
+_FRIDAY = 1  # 2 January 1970.
+
+
+def resampled(series: Observed, target: str, aggregate: str, notes: list[str]) -> Observed:
+    """A quarter or year that lacks a month which `aggregate` needs has no value."""
+    source = series.frequency
+    if source is None or _COARSE_TO_FINE.index(target) > _COARSE_TO_FINE.index(source):
+        raise DataError(
+            f"{series.name} is {ADJECTIVES[source]}, so it cannot be resampled to "
+            f"{ADJECTIVES[target]}: resample only aggregates dated values.",
+            "resample",
+        )
+    ticks = _containing(first_days(series.ticks, source), target)
+    starts = np.flatnonzero(np.append(True, ticks[1:] != ticks[:-1]))
+    sizes = np.diff(np.append(starts, len(ticks)))
+    ends = starts + sizes - 1
+    if aggregate in ("first", "last"):
+        values = series.values[starts if aggregate == "first" else ends]
+    else:
+        values = np.add.reduceat(series.values, starts) / (sizes if aggregate == "mean" else 1)
+    result = Observed(series.name, ticks[starts], values, target, series.key)
+    if source not in MONTHS_IN:
+        # Three days after a month's last trading day is always in the next month.
+        following = series.ticks[-1:] + (7 if source == "W" else 1 if target == "W" else 3)
+        if _containing(following, target)[0] == ticks[-1]:
+            notes.append(
+                f"{series.name}: the last period, {label(ticks[-1], target)}, has data only to "
+                f"{label(series.ticks[-1], source)}."
+            )
+        return result
+    parts = MONTHS_IN[target] // MONTHS_IN[source]
+    whole = {
+        "first": series.ticks[starts] % parts == 0,
+        "last": series.ticks[ends] % parts == parts - 1,
+    }.get(aggregate, sizes == parts)
+    for tick in result.ticks[~whole][:3]:
+        notes.append(f"{series.name}: {label(tick, target)} is incomplete, and has no value.")
+    return result.take(whole)
+
+
+def _containing(days: np.ndarray, frequency: str) -> np.ndarray:
+    return days + (_FRIDAY - days) % 7 if frequency == "W" else ticks_of_days(days, frequency)

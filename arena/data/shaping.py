@@ -1,0 +1,144 @@
+"""Observations to a series: resampled, cut to its span, without gaps, transformed."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from arena.data.calendar import MONTHS_IN, day_span, label, ticks_of_days, week_anchor
+from arena.data.frequency import counts
+from arena.data.keys import DataError, setting
+from arena.data.resampling import resampled
+from arena.data.spec import DataSpec
+from arena.data.table import Observed
+from arena.data.transforms import reach, transformed
+from arena.errors import ArenaError
+from arena.text import counted
+
+_ENDLESS = 2**60
+_MOST_FILLED = 1_000_000
+_LONG_CLOSURE = 14
+
+
+@dataclass
+class Shaper:
+    """Applies the keys of one spec, and gathers notes on what they changed."""
+
+    spec: DataSpec
+    notes: list[str] = field(default_factory=list)
+
+    def bounds(self, frequency: str | None) -> tuple[int, int]:
+        """The first and last tick that `start` and `end` allow."""
+        ticks = [-_ENDLESS, _ENDLESS]
+        for side, key in enumerate(("start", "end")):
+            if (text := getattr(self.spec, key)) is not None:
+                try:
+                    day = day_span(text, frequency is not None)[side]
+                except ArenaError as error:
+                    raise DataError(f"{setting(key)}: {error}", key) from None
+                ticks[side] = int(ticks_of_days(np.array([day]), frequency)[0])
+        return ticks[0], ticks[1]
+
+    def resampled(self, series: Observed) -> Observed:
+        spec = self.spec
+        if spec.resample is None:
+            return series
+        if spec.missing == "previous" and series.frequency in MONTHS_IN:
+            full = _carried(series)
+            self._note_gaps(series, np.setdiff1d(full.ticks, series.ticks))
+            series = full
+        notes: list[str] = []
+        result = resampled(series, spec.resample, spec.aggregate or "last", notes)
+        if not len(result.ticks):
+            raise DataError(f"{series.name} has no complete period to resample.", "resample")
+        if self.bounds(result.frequency)[1] >= result.ticks[-1]:
+            self.notes += notes
+        return result
+
+    def levels(self, series: Observed, first: int, last: int) -> Observed:
+        """The values that the transform needs for the ticks `first` to `last`, gaps settled."""
+        spec = self.spec
+        full = _carried(series) if spec.missing == "previous" else series
+        start, stop = np.searchsorted(full.ticks, [first, last + 1])
+        lag = reach(series, spec.transform, spec.season)
+        if start == stop:
+            return full.take(slice(0))
+        if series.frequency == "D" or (spec.missing == "drop" and lag == 1):
+            start = max(start - lag, 0)
+        else:
+            periods = counts(full.ticks, full.frequency)
+            start = np.searchsorted(periods, periods[start] - lag)
+        used = full.take(slice(start, stop))
+        if full is not series:
+            self._note_gaps(series, np.setdiff1d(used.ticks, series.ticks))
+        else:
+            self._check_gaps(used)
+        return used
+
+    def finished(self, levels: Observed, first: int) -> Observed:
+        result = transformed(levels, self.spec.transform, self.spec.season)
+        return result.take(slice(np.searchsorted(result.ticks, first), None))
+
+    def shaped(self, series: Observed) -> tuple[Observed, Observed]:
+        """The series as it is forecast, and the levels that it was made from."""
+        series = self.resampled(series)
+        first, last = self.bounds(series.frequency)
+        levels = self.levels(series, first, last)
+        result = self.finished(levels, first)
+        if not len(result.ticks):
+            keys = [key for key in ("start", "end") if getattr(self.spec, key)]
+            keys += ["transform"] * (self.spec.transform != "none")
+            given = ", ".join(f'{key} = "{getattr(self.spec, key)}"' for key in keys)
+            raise DataError(
+                f"{series.name} runs from {label(series.ticks[0], series.frequency)} to "
+                f"{label(series.ticks[-1], series.frequency)}, so {given} leaves nothing of it.",
+                keys[0],
+            )
+        return result, levels
+
+    def _check_gaps(self, series: Observed) -> None:
+        frequency = series.frequency
+        steps = np.diff(counts(series.ticks, frequency))
+        if steps.max(initial=1) <= (_LONG_CLOSURE if frequency == "D" else 1):
+            return
+        if frequency == "D":
+            before, after = (label(tick, "D") for tick in series.ticks[steps.argmax() :][:2])
+            self.notes.append(f"{series.name}: there is no value between {before} and {after}.")
+            return
+        count = int((steps - 1).sum())
+        absent = label(
+            series.ticks[(steps > 1).argmax()] + (7 if frequency == "W" else 1), frequency
+        )
+        if self.spec.missing == "drop":
+            self.notes.append(
+                f"{series.name}: {counted(count, 'missing period')} dropped, the first {absent}."
+            )
+            return
+        more = f" and {counted(count - 1, 'later period')}" if count > 1 else ""
+        coarser = (steps % 3 == 0).all() and frequency == "M"
+        raise DataError(
+            f"{series.name} has a gap: no value for {absent}{more}. Set "
+            f"{setting('missing', 'previous')} to carry the last value forward, or "
+            f"{setting('missing', 'drop')} to close the gap"
+            + (f", or {setting('frequency', 'Q')} if it is quarterly." if coarser else "."),
+            "missing",
+        )
+
+    def _note_gaps(self, series: Observed, filled: np.ndarray) -> None:
+        if len(filled):
+            self.notes.append(
+                f"{series.name}: {counted(len(filled), 'missing period')} filled with the "
+                f"previous value, the first {label(filled[0], series.frequency)}."
+            )
+
+
+def _carried(series: Observed) -> Observed:
+    """Every period from the first to the last, each with the latest value known then."""
+    periods = counts(series.ticks, series.frequency)
+    if series.frequency == "D" or periods[-1] - periods[0] < len(periods):
+        return series
+    if periods[-1] - periods[0] - len(periods) > _MOST_FILLED:
+        raise DataError(f"{series.name} has over a million periods to fill.", "missing")
+    every = np.arange(periods[0], periods[-1] + 1)
+    ticks = 7 * every + week_anchor(series.ticks) if series.frequency == "W" else every.copy()
+    ticks[periods - periods[0]] = series.ticks
+    return series.at(ticks, series.values[np.searchsorted(periods, every, side="right") - 1])

@@ -1,0 +1,137 @@
+"""What the stages of reading hand on: a table, and then the observations of one series."""
+
+import functools
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from arena.data.keys import DataError, setting
+from arena.data.periods import folded
+from arena.errors import suggestion
+
+_SAMPLE = 200
+
+
+def cell_text(cell: Any) -> str:
+    if isinstance(cell, str):
+        return cell.strip()
+    if isinstance(cell, float):
+        return "" if cell != cell else repr(float(cell)).removesuffix(".0")
+    return "" if cell is None or cell is pd.NA or cell is pd.NaT else str(cell)
+
+
+def shown(text: str, most: int = 60) -> str:
+    """A cell or a name in quotes, short enough for a message."""
+    return f'"{text}"' if len(text) <= most else f'"{text[: most - 1]}…"'
+
+
+def listed(names: list[str], most: int = 8) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(shown(name, 40) for name in names[:most]) + more
+
+
+@dataclass(eq=False)
+class Column:
+    """Cells, as text or as numbers, under a name. `aliases` are its other header cells."""
+
+    name: str
+    cells: "np.ndarray | pd.Categorical"
+    aliases: tuple[str, ...] = ()
+
+    @functools.cached_property
+    def coded(self) -> tuple[np.ndarray, list[str]]:
+        """A code for each cell and the text of each code, so that work is done once per text."""
+        codes, distinct = pd.factorize(self.cells, use_na_sentinel=False)
+        texts = np.array([cell_text(cell) for cell in distinct.tolist()], dtype=object)
+        merged, texts = pd.factorize(texts)
+        return (codes if len(texts) == len(merged) else merged[codes]), texts.tolist()
+
+    @functools.cached_property
+    def sample(self) -> list[str]:
+        """The first cells, and then some from all the way down."""
+        rest = self.cells[_SAMPLE :: max(1, len(self.cells) // _SAMPLE) | 1]
+        return [cell_text(cell) for cell in (*self.cells[:_SAMPLE], *rest)]
+
+    def take(self, rows: "np.ndarray | slice") -> "Column":
+        taken = Column(self.name, self.cells[rows], self.aliases)
+        if "coded" in self.__dict__:
+            codes, texts = self.coded
+            codes = codes[rows]
+            used = np.bincount(codes, minlength=len(texts)) > 0
+            kept = [text for text, is_used in zip(texts, used, strict=True) if is_used]
+            taken.coded = (np.cumsum(used) - 1)[codes], kept
+        return taken
+
+
+def coded_column(name: str, codes: np.ndarray, texts: list[str]) -> Column:
+    merged, distinct = pd.factorize(np.array(texts, dtype=object))
+    categories = pd.Index(distinct, dtype=object)
+    return Column(name, pd.Categorical.from_codes(merged[codes], categories))
+
+
+def find_column(columns: list[Column], name: str) -> Column | None:
+    """By its exact name, else regardless of case and space, else by another header cell."""
+    wanted = folded(name)
+    for matches in (
+        [each for each in columns if each.name == name.strip()],
+        [each for each in columns if folded(each.name) == wanted],
+        [each for each in columns if wanted in map(folded, each.aliases)],
+    ):
+        if len(matches) > 1:
+            names = listed([each.name for each in matches])
+            raise DataError(
+                f"{shown(name)} may mean any of the columns {names}. "
+                f"Give one of these names to {setting('column')}.",
+                "column",
+            )
+        if matches:
+            return matches[0]
+    return None
+
+
+def require_column(columns: list[Column], name: str, key: str) -> Column:
+    found = find_column(columns, name)
+    if found is None:
+        advice = suggestion(name, [each.name for each in columns])
+        raise DataError(f"There is no column {shown(name)} for {setting(key)}. {advice}", key)
+    return found
+
+
+@dataclass
+class Table:
+    """A row per period, or per key and period.
+
+    `lines` numbers the rows as the source does, and `unit` is its word for one. `time` is None
+    where rows are only counted; else it stands before `columns[time_place]`. `keyed` says that
+    the last column holds all values and the others are keys. `separator` is a text file's.
+    """
+
+    columns: list[Column]
+    time: Column | None
+    lines: np.ndarray
+    unit: str = "line"
+    time_place: int = 0
+    keyed: bool = False
+    separator: str | None = None
+    details: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    defaults: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Observed:
+    """The values that one series has, oldest first, at the calendar's ticks. Gaps are absent."""
+
+    name: str
+    ticks: np.ndarray
+    values: np.ndarray
+    frequency: str | None
+    key: tuple[str, ...] = ()
+
+    def at(self, ticks: np.ndarray, values: np.ndarray) -> "Observed":
+        return Observed(self.name, ticks, values, self.frequency, self.key)
+
+    def take(self, rows: "np.ndarray | slice") -> "Observed":
+        return self.at(self.ticks[rows], self.values[rows])
