@@ -111,7 +111,8 @@ def move(
                 vectors[DIRECTION, i] = solved
                 slope += solved * vectors[GRADIENT, i]
                 room = abs(vectors[UPPER if solved > 0 else LOWER, i] - vectors[POINT, i])
-                room = room if room < _LONGEST_MOVE else _LONGEST_MOVE
+                reach = _LONGEST_MOVE + 0.1 * abs(vectors[POINT, i])
+                room = room if room < reach else reach
                 if abs(solved) * length > room:
                     length = room / abs(solved)
                     if room == 0.0:

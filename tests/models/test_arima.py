@@ -41,6 +41,7 @@ def test_gdp_fit_equals_that_of_r(engine, gdp):
     assert fit.predict(window, 8).mean == pytest.approx(means, abs=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore::arena.FitWarning")
 @given(st.integers(0, 999), st.tuples(*[st.integers(0, 2)] * 4), st.booleans())
 def test_likelihood_and_forecasts_equal_statsmodels_at_the_same_parameters(seed, orders, constant):
     p, q, seasonal_p, seasonal_q = orders
@@ -166,3 +167,8 @@ def test_a_straight_line_and_a_missing_season_are_named_failures(gdp):
 def test_wrong_options_are_refused(options, message):
     with pytest.raises(ValueError, match=message):
         Arima(**options)
+
+
+def test_an_ar_root_that_ends_on_the_unit_circle_warns():
+    with pytest.warns(arena.FitWarning, match="unit circle"):
+        Arima((1, 0, 0)).fit(arena.Window(np.arange(60) % 2))

@@ -170,3 +170,20 @@ def test_too_few_residuals_or_only_zeros_are_named_failures():
 def test_wrong_options_are_refused(options, message):
     with pytest.raises(ValueError, match=message):
         ARGarch(**options)
+
+
+def test_a_variance_that_collapses_onto_equal_values_warns():
+    mostly_zero = np.random.default_rng(0).random(100) < 0.08
+    with pytest.warns(arena.FitWarning, match="almost zero"):
+        ARGarch(order=1, distribution="t").fit(arena.Window(mostly_zero))
+
+
+@pytest.mark.filterwarnings("ignore::arena.FitWarning")
+@pytest.mark.parametrize("model", VARIANTS)
+def test_outliers_like_those_of_2020_do_not_hide_the_highest_peak(model, gdp):
+    window = arena.Window([*gdp[-100:] / 2, -3.0, -12.0, 11.0, -0.5, 0.3, 2.0, 2.0, 0.5, 0.6])
+    ours, theirs = (
+        dataclasses.replace(model, engine=engine).fit(window).details["loglik"]
+        for engine in ("compiled", "arch")
+    )
+    assert ours >= theirs - 1e-6

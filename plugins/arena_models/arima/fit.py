@@ -11,7 +11,7 @@ import numpy as np
 import arena
 from arena_models.arima.differences import Differences
 from arena_models.arima.process import Filtered, Orders
-from arena_models.arima.search import library_model
+from arena_models.arima.search import AR_BOUND, library_model
 from arena_models.lags import require_values, written_sum
 from arena_models.optimiser import Optimum, likelihood_measures, usable_errors, vouch_for
 
@@ -27,6 +27,12 @@ class ArimaFit(arena.Fit):
         self.model, self.differences, self.orders = model, differences, orders
         self.point, given_mean = optimum.point[: sum(orders)], optimum.point[sum(orders) :]
         filtered = Filtered(orders, differences.season, self.point, differences.scaled)
+        if np.abs(self.point).max(initial=0.0) >= AR_BOUND or filtered.variances[0] > 1e8:
+            warnings.warn(
+                "an AR root ended on the unit circle; difference the series, or try lower orders",
+                arena.FitWarning,
+                stacklevel=3,
+            )
         variances, n = filtered.variances[:-1], len(differences.scaled)
         shift = float(given_mean.sum())
         if differences.constant and not len(given_mean):

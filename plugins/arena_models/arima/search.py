@@ -13,7 +13,7 @@ from arena_models.arima.process import Filtered, Orders, searched_form, workspac
 from arena_models.optimiser import Objective, Optimum, by_engine, minimise
 
 # A partial autocorrelation comes within 2e-7 of ±1 in an AR polynomial, and 1e-6 in an MA.
-_AR_BOUND, _MA_BOUND = 8.0, 1 - 1e-6
+AR_BOUND, _MA_BOUND = 8.0, 1 - 1e-6
 _COSINES = [math.cos(math.pi * (k + 0.5) / 6) for k in range(6)]
 
 
@@ -63,7 +63,7 @@ def negative_loglik(series: np.ndarray, orders: Orders, season: int, constant: b
 
 
 def _compiled_maximum(series: np.ndarray, orders: Orders, season: int, constant: bool) -> Optimum:
-    limits = np.repeat([_AR_BOUND, _MA_BOUND] * 2, orders)
+    limits = np.repeat([AR_BOUND, _MA_BOUND] * 2, orders)
     objective = negative_loglik(series, orders, season, constant)
     bounds = np.array([-limits, limits]).T
     return minimise(objective, _starts(series, orders, season), bounds, len(series))

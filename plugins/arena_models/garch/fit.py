@@ -53,6 +53,13 @@ class GarchFit(LinearFit):
         super().__init__(mean.tolist(), errors)
         self.variance = variance.times(start.scale)
         self.volatility = np.sqrt(self.variance.given(errors)[:-1])
+        if self.volatility.min() < 1e-3 * start.scale:
+            warnings.warn(
+                "the conditional variance falls to almost zero, as it does where many values are "
+                "equal or one dwarfs the rest; the intervals mean little",
+                arena.FitWarning,
+                stacklevel=3,
+            )
         self.residuals = errors / self.volatility
         self.shocks = ShockDistribution(*shape.tolist())
         self.normal_errors = model.normal_errors

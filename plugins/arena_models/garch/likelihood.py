@@ -1,6 +1,8 @@
 """The GARCH likelihood of residuals with a unit mean square, and its maximum."""
 
+import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +18,7 @@ _SHAPE_BOUNDS = {
 }
 # Σα and Σβ. Where volatility hardly clusters there is often a peak near each.
 _STARTS = ((0.1, 0.8), (0.2, 0.3), (0.01, 0.97), (0.05, 0.0), (0.0, 0.999))
+_OUTLIER = 4.5
 
 
 def backcast_of(residuals: np.ndarray) -> float:
@@ -77,8 +80,8 @@ class Likelihood:
         ]
         rounded = without_last_bits(self.residuals), without_last_bits(self.regressors)
         starts = [
-            self.point_of([0.0] * means, variance, [8.0, 0.0][: len(shapes)])
-            for variance in self._starting_variances()
+            self.point_of(shifts, variance, [8.0, 0.0][: len(shapes)])
+            for shifts, variance in self._starts(*rounded)
         ]
         arguments = self.arguments(*rounded)
         return minimise(
@@ -111,16 +114,24 @@ class Likelihood:
         tails = [1 / nu for nu in shape[:1]]
         return np.array([*shifts, variance.omega, *shares, *tails, *shape[1:]])
 
-    def _starting_variances(self) -> list[Variance]:
-        pairs = _STARTS if self.q else ((0.1, 0.0), (0.6, 0.0))
-        spreads = [np.full(self.q, 1 / max(self.q, 1))]
-        if self.q > 1:
-            spreads += list(np.eye(self.q))
-        return [
-            Variance(1 - alpha - beta, np.full(self.p, alpha / self.p), 0.0, beta * spread, 1.0)
-            for alpha, beta in pairs
-            for spread in spreads
-        ]
+    def _starts(
+        self, residuals: np.ndarray, regressors: np.ndarray
+    ) -> Iterator[tuple[list[float], Variance]]:
+        unshifted = [0.0] * len(regressors)
+        for alpha, beta in _STARTS if self.q else ((0.1, 0.0), (0.6, 0.0)):
+            for spread in _spreads(self.q):
+                alphas = np.full(self.p, alpha / self.p)
+                yield unshifted, Variance(1 - alpha - beta, alphas, 0.0, beta * spread, 1.0)
+        if np.abs(residuals).max() < _OUTLIER:
+            return
+        # Outliers such as 2020's bend least squares, and raise peaks where Σα is near 1.
+        sizes = residuals**2 + (regressors**2).sum(axis=0)
+        calm = sizes <= np.quantile(sizes, 0.9)
+        shifts = np.linalg.lstsq(regressors.T[calm], residuals[calm])[0]
+        omega = float(np.var((residuals - shifts @ regressors)[calm]))
+        for share, alpha, spread in itertools.product((0, 0.5, 1), (0.5, 0.9), _spreads(self.p)):
+            betas = np.full(self.q, 0.05 / max(self.q, 1))
+            yield (share * shifts).tolist(), Variance(omega, alpha * spread, 0.0, betas, 1.0)
 
     def arguments(self, residuals: np.ndarray, regressors: np.ndarray) -> tuple:
         """What the kernel takes after the point and the gradient."""
@@ -135,3 +146,8 @@ class Likelihood:
             np.zeros(size),
             np.empty((4, len(residuals))),
         )
+
+
+def _spreads(lags: int) -> list[np.ndarray]:
+    """Ways to share a weight among lags: evenly, and all on each."""
+    return [np.full(lags, 1 / max(lags, 1)), *(np.eye(lags) if lags > 1 else [])]

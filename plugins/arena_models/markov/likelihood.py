@@ -113,8 +113,10 @@ class Likelihood:
 
         def start(low: float, high: float, stay: tuple[float, float], **given: Any) -> Chain:
             stays = np.linspace(*stay, count)[:, None]
+            # Where the lags explain nearly all, the series' own spread says nothing of the means.
+            shrink = 1.0 if "phi" in given else min(1.0, 2 / self.series.std())
             return Chain(
-                np.quantile(self.series, np.linspace(low, high, count)),
+                shrink * np.quantile(self.series, np.linspace(low, high, count)),
                 given.get("phi", phi),
                 given.get("sigmas", np.full(count, 0.8)),
                 np.where(self.moves, (1 - stays) / (count - 1), stays),
