@@ -1,11 +1,12 @@
 """Reads from the store what a leaderboard or a comparison needs, and no more."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
+from arena.contracts.metric import Metric
 from arena.errors import ArenaError, suggestion
 from arena.lineup import Lineup
 from arena.registry import Registry
@@ -59,9 +60,7 @@ class Judge:
         known = self.registry.all("metric")
         if metric not in known and str(metric).removeprefix("relative_") in known:
             metric = metric.removeprefix("relative_")
-        metrics = {
-            name: as_metric(name, self.registry.find("metric", name)) for name in (*ALWAYS, metric)
-        }
+        metrics = {name: self._metric(name) for name in (*ALWAYS, metric)}
         series = chosen_series(selection.series, self.lineup.series)
         pooled = len(series) > MOST_SERIES_SHOWN if pooled is None else pooled
         remarks = self._remarks()
@@ -112,11 +111,7 @@ class Judge:
         if first == second:
             raise ArenaError(f"Both names stand for {first}. Give two different entrants.")
         name = {words: name for name, words in LOSS_NAMES.items()}.get(loss, loss)
-        known = self.registry.all("metric")
-        if name not in known:
-            advice = suggestion(loss, [*LOSS_NAMES.values(), *known])
-            raise ArenaError(f'There is no loss "{loss}". {advice}')
-        metric = as_metric(name, known[name])
+        metric = self._metric(name, "loss", LOSS_NAMES.values())
         if not metric.testable:
             raise ArenaError(
                 f"{name} is not a loss, so it cannot be tested. Try squared, absolute or crps."
@@ -174,6 +169,15 @@ class Judge:
             on_failure=selection.on_failure,
             scope=", ".join(scope),
         )
+
+    def _metric(self, name: str, kind: str = "metric", also: Iterable[str] = ()) -> Metric:
+        known = self.registry.all("metric")
+        if name not in known:
+            advice = suggestion(name, [*also, *known])
+            if self.lineup.first.experiment.get("plugins"):
+                advice += " If one of the experiment's plugins has it, give that file as --plugin."
+            raise ArenaError(f'There is no {kind} "{name}". {advice}')
+        return as_metric(name, known[name])
 
     def _read(
         self, columns: set[str], series: list[str], entrants: list[str], horizons: list[int]

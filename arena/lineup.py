@@ -19,7 +19,7 @@ class Lineup:
     def __init__(self, runs: Sequence[StoredRun]) -> None:
         self.runs, self.first = list(runs), runs[0]
         if len({(run.db, run.id) for run in runs}) < len(runs):
-            raise ArenaError("The same run is given twice. arena runs lists the others.")
+            raise ArenaError("The same run is given twice. `arena runs` lists the others.")
         self.series = self._shared_series()
         choices = ([str(getattr(run, key)) for run in runs] for key in ("name", "scheme", "id"))
         self.tags = next(tags for tags in choices if len(set(tags)) == len(runs))

@@ -111,7 +111,7 @@ def targets_within(
     if len(known) and not inside[known].any():
         first, last = targets.categories[known[np.argsort(spans[known, 0])[[0, -1]]]]
         raise ArenaError(f"No target lies in that range: they run from {first} to {last}.")
-    return panel.arranged(np.append(inside, False)[targets.codes], False).any(axis=0)
+    return panel.arranged(np.append(inside, False)[targets.codes], False).max(axis=0)
 
 
 def origins_in_regime(panel: Panel, rows: pd.DataFrame, entrant: str, regime: int) -> np.ndarray:

@@ -70,7 +70,7 @@ def leaderboard(
         bool | None,
         typer.Option(
             "--pooled/--by-series",
-            help="One table over all series; the default for a terminal table above six.",
+            help="One table over all series; the default above six, except as CSV or JSON.",
         ),
     ] = None,
     mcs: Annotated[
@@ -114,7 +114,7 @@ def show_leaderboard(
     from arena.scoring.notes import leaderboard_notes
 
     board = Judge(results.runs, results.registry).leaderboard(
-        pooled=pooled if format == Format.table else bool(pooled),
+        pooled=bool(pooled) if format in FOR_PROGRAMS else pooled,
         every_score=format in FOR_PROGRAMS,
         **options,
     )

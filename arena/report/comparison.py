@@ -134,6 +134,6 @@ def _counts(comparison: Comparison) -> Table:
         f"Over all series and horizons, {comparison.first} has the lower loss "
         f"{cases['A has the lower loss']:,} times and {comparison.second} "
         f"{cases['B has the lower loss']:,} times. Were they equally accurate, about one test in "
-        "twenty would still reject; arena leaderboard --pooled weighs the series together."
+        "twenty would still reject; `arena leaderboard --pooled` weighs the series together."
     )
     return _table(totals.index.to_series(), rows, title, notes).concluded([verdict])

@@ -9,9 +9,9 @@ from arena.report.table import Cell, Table
 from arena.text import printable
 
 # What an article's page holds in \footnotesize, in digits across and rows down.
-_PAGE_WIDTH = 82
+_PAGE_WIDTH = 86
 _PAGE_ROWS = 44
-_WIDEST_TEXT = 36
+_WIDEST_TEXT = 34
 # LaTeX stops when too many tables wait for a page.
 _TABLES_WAITING = 10
 
@@ -63,10 +63,11 @@ _ACCENTS = dict(
 
 def as_latex(table: Table) -> str:
     lengths = [
-        max(len(cell.text) + len(cell.mark) * 3 // 4 for cell in (Cell(name), *table.column(place)))
+        max(_length(cell.text) for cell in (Cell(name), *table.column(place)))
         for place, name in enumerate(table.header)
     ]
-    widths = [min(length, _WIDEST_TEXT) + 1 for length in lengths]
+    marks = [len(_longest_mark(table, place)) for place in range(len(lengths))]
+    widths = [min(text, _WIDEST_TEXT) + mark + 1 for text, mark in zip(lengths, marks, strict=True)]
     pages: list[list[str]] = [[]]
     used = 0
     for panel in table.panels(widths, _PAGE_WIDTH) if table.header else []:
@@ -80,7 +81,7 @@ def as_latex(table: Table) -> str:
             pages[-1] += _tabular(replace(part, rows=rows), folded)
             used += len(rows) + len(part.footer) + 2
     if small_print := " ".join((*table.notes, *table.verdict)):
-        pages[-1].append(rf"\parbox{{\linewidth}}{{{_escaped(small_print)}}}")
+        pages[-1].append(rf"\parbox{{\linewidth}}{{\raggedright {_escaped(small_print)}}}")
     lines = []
     for number, page in enumerate(pages):
         if number and number % _TABLES_WAITING == 0:
@@ -92,19 +93,20 @@ def as_latex(table: Table) -> str:
     return "\n".join([r"% Needs \usepackage{booktabs}", *lines]) + "\n"
 
 
+def _length(text: str) -> int:
+    """In digits, roughly: a character that is spelt out as [U+4E2D] takes about nine."""
+    return len(text) + (0 if text.isascii() else 8 * _escaped(text).count("{[}U+"))
+
+
+def _longest_mark(table: Table, place: int) -> str:
+    return max((cell.mark for cell in table.column(place)), key=len, default="")
+
+
 def _tabular(table: Table, folded: Sequence[bool]) -> list[str]:
-    marks = [
-        max((cell.mark for cell in table.column(place)), key=len, default="")
-        for place in range(len(table.header))
-    ]
+    marks = [_longest_mark(table, place) for place in range(len(table.header))]
     columns = "".join(
-        r"p{0.42\linewidth}" if fold else "r" if numeric else "l"
-        for fold, numeric in zip(folded, table.numeric, strict=True)
-    )
-    # A mark has a column of its own, so that the digits line up with or without it.
-    columns = "".join(
-        column + ("@{}l" if mark else "")
-        for column, mark in zip(re.findall(r"p\{.*?\}|[lr]", columns), marks, strict=True)
+        (r"p{0.42\linewidth}" if fold else "r" if numeric else "l") + ("@{}l" if mark else "")
+        for fold, numeric, mark in zip(folded, table.numeric, marks, strict=True)
     )
 
     def line(row: Sequence[Cell]) -> str:
@@ -141,7 +143,7 @@ def _character(character: str) -> str:
         return _SYMBOLS[character]
     if character.isascii():
         return character
-    letter, *rest = parts = unicodedata.normalize("NFKD", character)
+    letter, *rest = parts = list(unicodedata.normalize("NFKD", character))
     if letter.isascii() and letter.isalpha() and rest and all(each in _ACCENTS for each in rest):
         for accent in rest:
             letter = f"\\{_ACCENTS[accent]}{{{letter}}}"

@@ -9,7 +9,7 @@ from arena.scoring.leaderboard import Leaderboard, Standing
 from arena.scoring.notes import leaderboard_notes
 from arena.scoring.ranking import beats
 from arena.scoring.scores import badness, loss_words
-from arena.scoring.verdict import best_words, leaderboard_verdict
+from arena.scoring.verdict import best_words, leaderboard_verdict, score_words
 
 EMPTY = "-"
 
@@ -32,7 +32,7 @@ def stars(p_value: float) -> str:
 
 
 def leaderboard_title(board: Leaderboard, standing: Standing) -> str:
-    label = "cumulative " * board.cumulative + str(board.metrics[board.metric].label)
+    label = score_words(board)
     label += " of the medians" * (board.sample.point == "median")
     label += f" relative to {board.benchmark}" * (standing.shown == "relative")
     subject = standing.series
@@ -42,7 +42,7 @@ def leaderboard_title(board: Leaderboard, standing: Standing) -> str:
 
 
 def leaderboard_legend(board: Leaderboard, standing: Standing) -> str:
-    sentences = [f"Best is {best_words(board.metrics[board.metric])}."]
+    sentences = [f"Best is {best_words(board)}."]
     if standing.shown == "relative":
         sentences = ["Below 1 beats the benchmark."]
     if board.pooled:
@@ -136,7 +136,7 @@ def _across_series(standing: Standing) -> list[Table]:
             for end in ("", "_low", "_high")
         )
         bare = not low or (name == "relative" and entrant == standing.benchmark)
-        return Cell(value or EMPTY, "" if bare else f" [{low}, {high}]")
+        return Cell(value or EMPTY) if bare else Cell(f"{value} [{low}, {high}]")
 
     return [
         Table(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from arena.scoring.diebold_mariano import LEVEL
-from arena.scoring.verdict import FEW_ERRORS
+from arena.scoring.verdict import FEW_ERRORS, OVERSIZED, oversized
 from arena.scoring.wording import at_horizons
 from arena.text import counted
 
@@ -26,6 +26,8 @@ def comparison_verdict(records: pd.DataFrame) -> list[str]:
         )
     elif len(tested) and tested["n"].min() < FEW_ERRORS:
         sentences.append(f"With as few as {tested['n'].min()} errors, the tests are weak.")
+    elif (oversized(tested["n"], tested["overlap"]) & (tested["p_value"] < LEVEL)).any():
+        sentences.append(OVERSIZED)
     if len(records) > 1 or not pd.isna(row["horizon"]):
         sentences += _other_tests(records, row["first"], row["second"])
     return sentences

@@ -24,11 +24,12 @@ class ConfidenceSet:
 
 
 def confidence_set(
-    losses: np.ndarray, benchmark: int, h: int, seed: int, independent: bool = False
+    losses: np.ndarray, benchmark: int | None, h: int, seed: int, independent: bool = False
 ) -> ConfidenceSet:
     """`losses` has a row per entrant, NaN where it has none; only columns that all have are used.
 
     The bootstrap's blocks are max(h, ceil(√n)) long on average, or 1 for `independent` columns.
+    Without a `benchmark` there is no SPA test.
     """
     from arch.bootstrap import MCS, SPA
 
@@ -41,7 +42,7 @@ def confidence_set(
     block = 1 if independent else max(h, math.ceil(math.sqrt(n)))
 
     p_values[entered] = 0.0
-    finite = [entrant for entrant in entered if np.isfinite(losses[entrant]).all()]
+    finite = [int(entrant) for entrant in entered if np.isfinite(losses[entrant]).all()]
     leaders, twins = _distinct(losses, finite)
     if len(leaders) > 1:
         table = _scaled(losses[leaders].T)
@@ -54,7 +55,7 @@ def confidence_set(
         p_values[twin] = p_values[leader]
 
     spa = math.nan
-    if benchmark in finite:
+    if benchmark is not None and benchmark in finite:
         rivals = [e for e in leaders if _constant_gap(losses[e], losses[benchmark]) is None]
         if any((_constant_gap(losses[e], losses[benchmark]) or 0) < 0 for e in leaders):
             spa = 0.0

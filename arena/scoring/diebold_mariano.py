@@ -138,8 +138,8 @@ def dm_test(
         )
     if not len(first):
         raise ArenaError("There are no errors to compare.")
-    labelled = isinstance(first_errors, pd.Series) and isinstance(second_errors, pd.Series)
-    if labelled and not first_errors.index.equals(second_errors.index):  # type: ignore[union-attr]
+    indexes = [each.index for each in (first_errors, second_errors) if isinstance(each, pd.Series)]
+    if len(indexes) == 2 and not indexes[0].equals(indexes[1]):
         raise ArenaError(
             "The two series of errors have different indexes. Align them on the same targets, "
             "or pass their values to pair them by place."

@@ -137,7 +137,16 @@ class Leaderboard:
         score, ratio = self.columns["score"], self.columns["relative"]
         relative = (np.isnan(score) == np.isnan(ratio)).all(axis=(0, 1))
         relative &= self.metrics[self.metric].testable
-        overall = np.where(relative, geometric_mean(ratio, axis=1), mean_of_known(score, axis=1))
+        average = geometric_mean(ratio, axis=1)
+        if not self.pooled:
+            # The ratio of two single errors is wild, so from one origin the scores are averaged.
+            theirs = np.where(
+                np.isnan(score), np.nan, self.scores[self.metric].benchmark[:, self.picked]
+            )
+            with np.errstate(all="ignore"):
+                steady = mean_of_known(score, axis=1) / mean_of_known(theirs, axis=1)
+            average = np.where(self.sample.single_origin, steady, average)
+        overall = np.where(relative, average, mean_of_known(score, axis=1))
         distance = mean_of_known(badness(self.metrics[self.metric], score), axis=1)
         order = ranks(np.where(relative, overall, distance))
         # Among equals the benchmark comes first: a tie has not beaten it.

@@ -103,7 +103,8 @@ def _empty_scores(board: Leaderboard, which: slice) -> Iterator[str]:
 
 
 def _missing_tests(board: Leaderboard, which: slice) -> Iterator[str]:
-    if board.tests is None:
+    # The verdict explains why one origin gives no test.
+    if board.tests is None or board.sample.single_origin[which].all():
         return
     notes = board.columns["note"][..., which]
     for note in dict.fromkeys(notes[notes.astype(bool)]):

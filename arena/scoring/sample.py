@@ -95,6 +95,11 @@ class Sample:
             return np.zeros_like(self.scored)
         return self.scored & ~self.failed & np.isnan(self.panel.column("median"))
 
+    @cached_property
+    def single_origin(self) -> np.ndarray:
+        """For each series, whether all that is scored comes from one origin."""
+        return self.origins(self.scored[self.benchmark]) == 1
+
     def origins(self, mask: np.ndarray) -> np.ndarray:
         """At how many origins of each series `mask` holds for some horizon."""
-        return self.segments.sum(mask.any(axis=-2))
+        return self.segments.sum(mask.max(axis=-2))

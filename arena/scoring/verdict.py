@@ -5,7 +5,6 @@ from itertools import compress
 
 import numpy as np
 
-from arena.contracts.metric import Metric
 from arena.scoring.confidence_set import FEWEST
 from arena.scoring.diebold_mariano import LEVEL, p_text
 from arena.scoring.leaderboard import Leaderboard, Standing
@@ -15,6 +14,8 @@ from arena.text import counted
 
 FEW_ERRORS = 30
 _FEW_SERIES = 20
+_FEW_FOR_A_SET = 128
+OVERSIZED = "At long horizons, in a sample of this size, the test rejects too often."
 
 
 def leaderboard_verdict(board: Leaderboard, standing: Standing) -> list[str]:
@@ -27,36 +28,40 @@ def leaderboard_verdict(board: Leaderboard, standing: Standing) -> list[str]:
     sentences = [_leader(board, standing)]
     if board.pooled:
         sentences += _across_series(standing)
-    elif standing.series and _single_origin(board, standing.series):
+    elif board.sample.single_origin[board.series.index(standing.series)]:
         sentences.append(
             "All forecasts come from one origin, so the ranking may well be luck. "
-            "arena compare tests two entrants along the horizons."
+            + "--cumulative gives steadier scores, and " * (not board.cumulative)
+            + "`arena compare` tests two entrants along the horizons."
         )
     elif board.cumulative:
         sentences.append("Cumulative scores carry no test, so the ranking may be luck.")
     else:
         if not metric.testable:
-            sentences.append("That ranking is not tested: the tests are on squared errors.")
-        sentences += _against_the_benchmark(standing)
+            sentences.append("That ranking is not tested: what follows is about squared errors.")
+        sentences += _against_the_benchmark(standing, board.sample.panel.overlaps[board.picked])
     if board.mcs and not board.cumulative:
         sentences += _confidence_set(board, standing)
     return sentences
 
 
-def best_words(metric: Metric) -> str:
+def oversized(n: np.ndarray, overlaps: np.ndarray) -> np.ndarray:
+    """Where DM-HLN's true size is about 7% or more, by benchmarks/comparison_size.py."""
+    return (overlaps > 1) & (n < 16 * overlaps)
+
+
+def score_words(board: Leaderboard) -> str:
+    return "cumulative " * board.cumulative + str(board.metrics[board.metric].label)
+
+
+def best_words(board: Leaderboard) -> str:
     """`the lowest RMSE`, `the 90% coverage nearest 0.9`."""
-    if isinstance(metric.best, str):
-        return f"the {metric.best} {metric.label}"
-    return f"the {metric.label} nearest {metric.best:g}"
-
-
-def _single_origin(board: Leaderboard, series: str) -> bool:
-    sample = board.sample
-    return sample.origins(sample.scored[sample.benchmark])[sample.panel.series.index(series)] == 1
+    best, label = board.metrics[board.metric].best, score_words(board)
+    return f"the {best} {label}" if isinstance(best, str) else f"the {label} nearest {best:g}"
 
 
 def _leader(board: Leaderboard, standing: Standing) -> str:
-    best, overall = best_words(board.metrics[board.metric]), standing.overall
+    best, overall = best_words(board), standing.overall
     opening = "Averaged over the horizons, " if len(standing.horizons) > 1 else "Here "
     tied = list(compress(standing.entrants, ~beats(overall[0], overall) & ~np.isnan(overall)))
     if standing.shown == "score":
@@ -85,7 +90,7 @@ def _where(standing: Standing, mask: np.ndarray) -> list[str]:
     ]
 
 
-def _against_the_benchmark(standing: Standing) -> Iterator[str]:
+def _against_the_benchmark(standing: Standing, overlaps: np.ndarray) -> Iterator[str]:
     dm, p_value = standing.columns["dm"], standing.columns["p_value"]
     tested = ~np.isnan(p_value)
     if not tested.any():
@@ -104,17 +109,21 @@ def _against_the_benchmark(standing: Standing) -> Iterator[str]:
             f"At the 5% level, {agreeing(names, 'beats', 'beat')} the benchmark, but not after "
             f"Holm's adjustment: among {counted(int(tested.sum()), 'test')} that may be chance."
         )
-    else:
+    elif (dm < 0).any():
         yield (
             "No entrant beats the benchmark at the 5% level: a lead over it may be luck, though a "
             "real gain could also be too small to detect."
         )
+    else:
+        yield "No entrant beats the benchmark in any test."
     if names := _where(standing, worse & firm):
         yield f"The benchmark beats {listed(names)}{holm}."
     elif names := _where(standing, worse):
         yield f"The benchmark beats {listed(names)}, but not after Holm's adjustment."
     if (fewest := int(standing.columns["n"][tested].min())) < FEW_ERRORS:
         yield f"With as few as {fewest} errors, the tests are weak and their p-values rough."
+    elif ((better | worse) & oversized(standing.columns["n"], overlaps)).any():
+        yield OVERSIZED
 
 
 def _across_series(standing: Standing) -> Iterator[str]:
@@ -152,6 +161,8 @@ def _confidence_set(board: Leaderboard, standing: Standing) -> Iterator[str]:
         return
     if names := _where(standing, in_set == 0):
         yield f"The 90% confidence set excludes {listed(names)}, and cannot tell the rest apart."
+        if not board.pooled and standing.columns["mcs_n"][0][made].min() < _FEW_FOR_A_SET:
+            yield "In a sample of this size it excludes too readily."
     else:
         yield "The 90% confidence set keeps every entrant: the data cannot tell them apart."
     if (spa < LEVEL).any():
