@@ -85,7 +85,9 @@ def _matched(
     frequency = stored.series(series or stored.series_names[0]).attrs["frequency"]
     periods = [name for name in ("origin", "target") if name in table]
     for name in periods:
-        table = table.assign(**{name: [_label(*cell, frequency) for cell in table[name].items()]})
+        table = table.assign(
+            **{name: [_label(at, text, frequency) for at, text in table[name].items()]}
+        )
     keys = ["series", periods[0], "horizon"]
     table = table.rename_axis("place").reset_index()
     twins = table[table.duplicated(keys, keep=False)]

@@ -133,7 +133,7 @@ def prepare_race(
         return prepare(document, data, plugins)
     # Which models make sense depends on the data, so a yardstick holds their place until then.
     document.keys["models"] = [{"model": "naive"}]
-    later = {
+    later: dict[str, Any] = {
         key: document.keys.pop(key) for key in ("benchmark", "combinations") if key in document.keys
     }
     trial, registry = prepare(document, data, plugins)

@@ -6,7 +6,6 @@ import hashlib
 import pickle
 import sys
 from collections.abc import Mapping
-from importlib.machinery import PathFinder
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
@@ -164,7 +163,7 @@ def _importable(package: ModuleType) -> bool:
     """Whether a new process would find it; one loaded from a path by hand it would not."""
     top = package.__name__.partition(".")[0]
     finders = [finder for finder in sys.meta_path if "pytest" not in type(finder).__module__]
-    return any(finder.find_spec(top, None) for finder in (PathFinder, *finders))
+    return any(finder.find_spec(top, None) for finder in finders)
 
 
 def _names(code: CodeType) -> set[str]:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.random.bit_generator import ISpawnableSeedSequence
 
 from arena.contracts.forecast import Forecast, Request
 from arena.contracts.model import Fit
@@ -13,6 +14,22 @@ from arena.contracts.window import Window
 from arena.errors import FitError
 
 AUTOMATIC = ("analytic", "monte_carlo")
+
+
+class _Digest(ISpawnableSeedSequence):
+    """A hash as a generator's seed. It needs no more mixing, which would cost as much as a fit."""
+
+    def __init__(self, identity: str) -> None:
+        self.identity, self.spawned = identity, 0
+
+    def generate_state(self, n_words: int, dtype: Any = np.uint32) -> np.ndarray:
+        kind = np.dtype(dtype)
+        state = hashlib.shake_128(self.identity.encode()).digest(n_words * kind.itemsize)
+        return np.frombuffer(state, kind.newbyteorder("<")).astype(kind)
+
+    def spawn(self, n_children: int) -> list["_Digest"]:
+        first, self.spawned = self.spawned, self.spawned + n_children
+        return [_Digest(f"{self.identity}/{child}") for child in range(first, self.spawned)]
 
 
 def automatic_method(fit: Fit) -> str:
@@ -51,8 +68,7 @@ def forecast_with(
     def stream(purpose: str) -> np.random.Generator:
         # Not the model, so that entrants meet the same shocks; nor anything about the workers.
         identity = json.dumps([seed, series_name, origin_label, method_name, purpose])
-        entropy = int.from_bytes(hashlib.sha256(identity.encode()).digest()[:16])
-        return np.random.Generator(np.random.PCG64(entropy))
+        return np.random.Generator(np.random.PCG64(_Digest(identity)))  # type: ignore[arg-type]
 
     forecast: Forecast = method.forecast(Request(model, fit, fitted_on, window, horizon, stream))
     return forecast

@@ -102,7 +102,8 @@ class Document:
         """A pydantic location, less the names of types that it adds for a union."""
         section: Any = self.keys
         for depth, part in enumerate(location):
-            if not isinstance(section, list | tuple if isinstance(part, int) else Mapping):
+            container: Any = list | tuple if isinstance(part, int) else Mapping
+            if not isinstance(section, container):
                 return location[:depth]
             try:
                 section = section[part]

@@ -98,7 +98,7 @@ def _claim(connection: sqlite3.Connection, header: RunHeader) -> int:
     return int(run)
 
 
-def _begin(connection: sqlite3.Connection, header: RunHeader) -> int | None:
+def _begin(connection: sqlite3.Connection, header: RunHeader) -> int:
     run = connection.execute(
         """INSERT INTO run_log
         (key, name, status, started_at, experiment, versions, benchmark, recency)
@@ -120,7 +120,7 @@ def _begin(connection: sqlite3.Connection, header: RunHeader) -> int | None:
             "INSERT INTO run_series SELECT ?, ?, ?, id FROM series_data WHERE key = ?",
             [run, place, series.name, key],
         )
-    return run
+    return run or 0
 
 
 def _listed(values: Any) -> list[float | None]:

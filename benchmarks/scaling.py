@@ -1,0 +1,143 @@
+"""How whole commands scale: with workers, with series, and with the size of the store."""
+
+import os
+import sqlite3
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+
+import pandas as pd
+
+import arena
+from benchmarks.timing import Figure, Timed, duration, in_turns, one_core, timed
+
+EXAMPLE = Path(__file__).parent.parent / "experiments" / "us-gdp.toml"
+ARENA = [sys.executable, "-m", "arena"]
+GDP = ["builtin:us-macro", "--column", "realgdp", "--transform", "growth"]
+
+
+def command(*words: object, folder: Path, fresh: bool = False, **environment: str) -> Timed:
+    """Runs a process; its answer is its peak memory in MB, without its workers'."""
+
+    def run() -> tuple[float, float]:
+        for file in folder.glob("results.db*") if fresh else ():
+            file.unlink()
+        with (folder / "output").open("w") as output:
+            began = time.perf_counter()
+            process = subprocess.Popen(
+                list(map(str, words)),
+                cwd=folder,
+                env=os.environ | environment,
+                stdout=output,
+                stderr=output,
+            )
+            _, status, usage = os.wait4(process.pid, 0)
+            process.returncode = status
+        if status:
+            raise RuntimeError((folder / "output").read_text())
+        return time.perf_counter() - began, usage.ru_maxrss / 1024
+
+    return run
+
+
+def write_m3(path: Path, copies: int) -> None:
+    wide = arena.read("builtin:m3-quarterly", columns="all")
+    long = (
+        wide.rename_axis("ds")
+        .reset_index()
+        .melt("ds", var_name="unique_id", value_name="y")
+        .dropna()
+    )
+    renamed = [long.assign(unique_id=long["unique_id"] + f"-{copy}") for copy in range(copies)]
+    pd.concat(renamed).to_csv(path, index=False)
+
+
+def workers(folder: Path) -> Iterator[Figure]:
+    race = [
+        *ARENA,
+        "race",
+        "builtin:m3-quarterly",
+        "--columns",
+        "all",
+        "--horizon",
+        8,
+        "--origins",
+        5,
+    ]
+    race += ["-m", "arima:max_order=[2,1,2],max_seasonal_order=[1,0,1]"]
+    sides = [command(*race, "--jobs", jobs, folder=folder, fresh=True) for jobs in (1, 2)]
+    (one, _), (two, _) = in_turns(*sides, rounds=1)
+    measured = f"{duration(two)} against {duration(one)}"
+    yield Figure("a long race on two workers", "one worker", one / two, measured, 1.7, 1.9)
+
+    small = [*ARENA, "race", *GDP]
+    sides = [command(*small, *jobs, folder=folder, fresh=True) for jobs in ([], ["--jobs", 1])]
+    (default, _), (one, _) = in_turns(*sides, rounds=7)
+    measured = f"{duration(default)} against {duration(one)}"
+    yield Figure("a small race by default", "`--jobs 1`", default / one, measured, 1, at_most=True)
+
+
+def many_series(folder: Path) -> Iterator[Figure]:
+    """Leaves the larger store in `folder`."""
+    found = []
+    for copies in (1, 10):
+        write_m3(folder / "m3.csv", copies)
+        race = [*ARENA, "race", "m3.csv", "--columns", "all", "--horizon", 8, "--origins", 6]
+        race += ["-m", "naive", "-m", "drift", "-m", "ar:max_order=2"]
+        with one_core():
+            found += in_turns(command(*race, folder=folder, fresh=True), rounds=1)
+    (few, few_memory), (many, many_memory) = found
+    measured = f"{duration(many)} against {duration(few)}"
+    yield Figure("7,560 series: time", "756 series", many / few, measured, 11, at_most=True)
+    measured = f"{many_memory:.0f} MB against {few_memory:.0f} MB"
+    ratio = many_memory / few_memory
+    yield Figure("7,560 series: peak memory", "756 series", ratio, measured, 1.5, at_most=True)
+
+
+def pooled_leaderboard(db: Path) -> Figure:
+    def read() -> int:
+        with closing(sqlite3.connect(db)) as connection:
+            query = "SELECT series, entrant, origin, horizon, actual, mean FROM forecasts"
+            return len(connection.execute(query).fetchall())
+
+    with one_core():
+        board = timed(lambda: arena.open(db).leaderboard(pooled=True))
+        (ours, _), (reading, rows) = in_turns(board, timed(read), rounds=2)
+    return Figure(
+        f"a pooled leaderboard of {rows:,} forecasts",
+        "fetching its columns",
+        ours / reading,
+        f"{duration(ours)} against {duration(reading)}",
+        3,
+        at_most=True,
+    )
+
+
+def start_up(folder: Path) -> Iterator[Figure]:
+    run = command(*ARENA, "run", EXAMPLE, folder=folder)
+    command(*ARENA, "run", EXAMPLE, folder=folder, fresh=True)()
+    floor = command(sys.executable, "-c", "import pandas, scipy.special", folder=folder)
+    with one_core():
+        board = command(*ARENA, "leaderboard", folder=folder)
+        (imports, _), *found = in_turns(floor, board, run, rounds=7)
+    names = ("`arena leaderboard` on the example", "`arena run` with nothing left to do")
+    for name, (seconds, _) in zip(names, found, strict=True):
+        measured = f"{duration(seconds)} against {duration(imports)}"
+        against = "`import pandas, scipy.special`"
+        yield Figure(name, against, seconds / imports, measured, 2, at_most=True)
+
+
+def first_run(folder: Path) -> dict[str, float]:
+    """The example's seconds with and without compiled kernels, on one core and on all."""
+    seconds = {}
+    run = [*ARENA, "run", EXAMPLE]
+    with one_core():
+        for state in ("cold", "warm"):
+            cache = str(folder / "kernels")
+            seconds[state], _ = command(*run, folder=folder, fresh=True, NUMBA_CACHE_DIR=cache)()
+    cache = str(folder / "more-kernels")
+    whole = command(*run, "--report", "r.html", folder=folder, fresh=True, NUMBA_CACHE_DIR=cache)
+    return seconds | {"make run": whole()[0]}
