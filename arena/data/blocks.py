@@ -61,7 +61,7 @@ def dated_blocks(grid: Grid, time: Column, found: TimeColumn, own: set[int]) -> 
                 faults.append(row)
         elif inside and not all(map(is_missing, beside)):
             resumes = _resumes(time, rows[max(before - 2, 0) : before + 1])
-            titled = any(dated[row - k] == 0 and any(row_texts(grid, row - k)) for k in (1,))
+            titled = not dated[row - 1] and not _apart(grid, row)
             sparse = len(beside) < sum(map(bool, row_texts(grid, rows[before]))) - len(own)
             repeated = (
                 cells in header

@@ -40,7 +40,7 @@ def first_days(ticks: np.ndarray, frequency: str | None) -> np.ndarray:
 
 def index_of(ticks: np.ndarray, frequency: str | None) -> pd.Index:
     if frequency in MONTHS_IN:
-        return pd.PeriodIndex(pd.arrays.PeriodArray(ticks, dtype=_DTYPES[frequency], copy=True))
+        return pd.PeriodIndex(pd.arrays.PeriodArray(ticks, dtype=_DTYPES[frequency]))
     if frequency is None:
         return pd.Index(ticks)
     unit = "ns" if np.abs(ticks).max(initial=0) < _NANOSECOND_DAYS else "s"

@@ -35,6 +35,8 @@ _SEPARATORS = {
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _PHRASE = re.compile(r'"([^"]*)"|(\S+(?: \S+)*)')
 _LARGE = 1 << 20
+# Byte by byte, since a file that was edited on two systems may hold both encodings.
+_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
 @dataclass
@@ -68,7 +70,8 @@ def decoded(content: bytes, encoding: str | None) -> tuple[str, str]:
                 "encoding",
             ) from None
         # Code pages agree on digits and separators, so a wrong one can only misspell a name.
-        text, encoding = content.decode("cp1252", errors="replace"), "Windows-1252 (assumed)"
+        text = content.decode("UTF-8", errors="surrogateescape").translate(_WINDOWS)
+        encoding = "Windows-1252 (assumed)"
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -10,6 +10,7 @@ import pandas as pd
 from arena.data.delimited import decoded, text_grid
 from arena.data.frames import frame_table
 from arena.data.keys import DataError
+from arena.data.large import large_table
 from arena.data.layout import grid_table
 from arena.data.limits import check_size
 from arena.data.spec import ExogSpec
@@ -30,6 +31,8 @@ def content_table(content: bytes, spec: ExogSpec) -> Table:
         return _typed_table("Stata", _stata, content, spec)
     if content.startswith(b"PAR1") and content.endswith(b"PAR1"):
         return _typed_table("Parquet", _parquet, content, spec)
+    if table := large_table(content, spec):
+        return table
     text, encoding = decoded(content, spec.encoding)
     if is_tsf(text):
         return tsf_table(text)

@@ -48,6 +48,7 @@ def frame_table(data: Any, spec: ExogSpec) -> Table:
     date_format = spec.date_format
     if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) and spec.date_column is None:
         table = Table(arranging.named_apart(columns), levels[0], lines)
+        table.details["Time"] = "the index"
     else:
         plain = counted and not is_time_name(levels[0].name)
         columns = columns if plain else levels + columns

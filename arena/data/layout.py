@@ -28,7 +28,8 @@ _HEAD = 200
 
 
 def grid_table(grid: Grid, spec: ExogSpec) -> Table:
-    filled = [cells for cells in grid.columns if any(map(cell_text, cells))]
+    places = [place for place, cells in enumerate(grid.columns) if any(map(cell_text, cells))]
+    filled = [grid.columns[place] for place in places]
     if not filled:
         raise DataError("There is no table: it is empty.")
     grid = replace(grid, columns=filled)
@@ -55,6 +56,9 @@ def grid_table(grid: Grid, spec: ExogSpec) -> Table:
         table.notes.append(
             f"The first of {count} tables was read. Choose another with {setting('table')}."
         )
+    for column in (*table.columns, table.time):
+        if column and column.place is not None:
+            column.place = places[column.place]
     table.unit, table.separator = grid.unit, grid.separator
     table.details = {"Format": grid.format, **table.details}
     return table
@@ -69,7 +73,9 @@ def _titled(cells: np.ndarray, place: int) -> Column:
         if text and not (is_number(text) or readings(text)):
             titles.append(text)
     numbered = [f"{title} (column {place + 1})" for title in titles[:3]]
-    return Column(titles[0] if titles else "", cells, (*titles, *numbered, f"column {place + 1}"))
+    return Column(
+        titles[0] if titles else "", cells, (*titles, *numbered, f"column {place + 1}"), place
+    )
 
 
 def _nth(found: list[Block], number: int) -> Block:
@@ -90,8 +96,8 @@ def _columns(grid: Grid, block: Block, time_place: int | None) -> tuple[list[Col
     above = [row_texts(grid, row) for row in range(top, rows[0])]
     best, names, aliases = header_names(above, used, time_place)
     if best is None:
-        return [Column("", cells) for cells in body], None
-    columns = [Column(*each) for each in zip(names, body, aliases, strict=True)]
+        return [Column("", cells, (), place) for place, cells in enumerate(body)], None
+    columns = [Column(*each) for each in zip(names, body, aliases, range(len(body)), strict=True)]
     if grid.separator is not None:
         _check_widths(grid, rows, columns, used, above[best])
     return columns, top + best

@@ -10,7 +10,7 @@ import pandas as pd
 from arena.data.keys import DataError, setting
 from arena.data.table import cell_text, shown
 
-_USUAL_MISSING = ("", ".", "..", ":", "-", "NA", "NaN", "nan", "N/A", "#N/A", "null", "ND")
+USUAL_MISSING = ("", ".", "..", ":", "-", "NA", "NaN", "nan", "N/A", "#N/A", "null", "ND")
 _MISSING = re.compile(
     r"|[.…:\-–—?/*]+|: ?@?[a-z]{1,3}|[#(\[]?(n[./]? ?[adcv]\.?|nan|null|none|missing|x|c|z)[)\]]?"
     r"|<na>|\\n|nat|#n/a n/a|\.[a-z]",
@@ -22,6 +22,7 @@ _TYPOGRAPHY = str.maketrans(
         **dict.fromkeys("\u00a0\u202f\u2009\u2007", " "),
         **dict.fromkeys("\u200b\u200e\u200f\ufeff"),
         "’": "'",
+        **dict(zip("０１２３４５６７８９．，", "0123456789.,", strict=True)),
     }
 )
 # Never K, M, B or bn, which multiply a value.
@@ -34,7 +35,7 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
         rf"'?(?P<open>\()?{_CURRENCY}(?P<sign>[+-]?) ?{_CURRENCY}"
         rf"(?P<digits>(?:[0-9]+|[1-9][0-9]{{0,2}}(?P<group>[{group} '])(?:[0-9]{{2,3}}(?P=group))*"
         rf"[0-9]{{3}})(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?P<power>[eE][+-]?[0-9]+)?"
-        rf"(?: ?[%$€£])?(?(open)\)){_FLAGS}"
+        rf"(?P<minus>-)?(?: ?[%$€£])?(?(open)\)){_FLAGS}"
     )
 
 
@@ -90,7 +91,7 @@ def parse_numbers(
     if cells.dtype.kind in "fiub":
         values[:] = cells
     else:
-        written = ~pd.Series(cells, dtype=object, copy=False).isin([*_USUAL_MISSING, *marks])
+        written = ~pd.Series(cells, dtype=object, copy=False).isin([*USUAL_MISSING, *marks])
         rows = np.flatnonzero(written)
         if pd.api.types.infer_dtype(cells, skipna=False) != "string":
             native = np.array([isinstance(cell, float) for cell in cells[rows]], dtype=bool)
@@ -183,9 +184,9 @@ class _Texts:
         if not text.isascii():
             text = text.translate(_TYPOGRAPHY).strip()
         found = _PATTERNS[decimal].fullmatch(text)
-        if found and not (found["open"] and found["sign"]):
+        if found and sum(bool(found[part]) for part in ("open", "sign", "minus")) < 2:
             digits = found["digits"].replace(found["group"] or " ", "").replace(",", ".")
-            sign = "-" if found["open"] else found["sign"]
+            sign = "-" if found["open"] or found["minus"] else found["sign"]
             return float(sign + digits + (found["power"] or ""))
         if is_missing(text):
             return np.nan

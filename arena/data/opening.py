@@ -57,7 +57,7 @@ def _fetched(source: str, registry: Registry, folder: Path) -> Any:
     try:
         check_size(path.stat().st_size)
         with path.open("rb") as file:
-            return Download(_limited(file))
+            return Download(file.read() if path.is_file() else _limited(file))
     except FileNotFoundError:
         near = [each.name for each in path.parent.glob("*")] if path.parent.is_dir() else []
         advice = suggestion(path.name, near)

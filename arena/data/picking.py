@@ -40,13 +40,14 @@ class Picker:
             self._narrow(self._matching(key, [wanted] if isinstance(wanted, str) else wanted))
         self.axis = self._axis()
         self._keep_frequency()
-        periods, distinct = pd.factorize(self.axis.days * len(KINDS) + self.axis.kinds)
-        repeats = len(distinct) < len(periods)
+        periods = self.table.time.coded[0] if self.table.time else self.axis.days - 1
+        repeats = periods.max() + 1 < len(periods)
         self.values = roles.value_columns(self.table, spec.missing_marks or [], repeats)
         self.usual = roles.default_value(self.table, self.values, repeats)
         self.keys, groups = roles.series_keys(self.table, self.values, periods)
-        order = np.argsort(groups, kind="stable")
-        self.rows = np.split(order, np.flatnonzero(np.diff(groups[order])) + 1)
+        sizes = np.bincount(groups)
+        order = np.argsort(groups.astype(np.min_scalar_type(len(sizes))), kind="stable")
+        self.rows = np.split(order, sizes.cumsum()[:-1])
         self.labels = [self._texts(self.keys, rows[0]) for rows in self.rows]
         self.names = [".".join(filter(None, label)) for label in self.labels]
 
@@ -55,7 +56,7 @@ class Picker:
 
     @staticmethod
     def _texts(columns: list[Column], row: int) -> tuple[str, ...]:
-        return tuple(cell_text(column.cells[row]) for column in columns)
+        return tuple(column.coded[1][column.coded[0][row]] for column in columns)
 
     def _narrow(self, kept: np.ndarray) -> None:
         table, rows = self.table, np.flatnonzero(kept)
@@ -68,7 +69,7 @@ class Picker:
 
     def _matching(self, key: str, wanted: list[str]) -> np.ndarray:
         column = require_column(self.table.columns, key, "where")
-        codes, texts = column.coded
+        codes, texts = roles.respelled(column, self.table.time)
         kept = np.zeros(len(texts), dtype=bool)
         for value in wanted:
             found = _places(texts, value)
@@ -111,10 +112,11 @@ class Picker:
             numbers = self._numbers(column, groups)
             for group in groups:
                 name, rows = self._name(column, group, several), self.rows[group]
-                if np.isnan(numbers[rows]).all():
+                values = numbers[rows]
+                if np.isnan(values).all():
                     empty.append(name)
                 else:
-                    observed = dating.observed(name, rows, numbers[rows], self.notes)
+                    observed = dating.observed(name, rows, values, self.notes)
                     series.append(Observed(name, *observed, self.labels[group]))
         if empty and (not series or isinstance(names, list)):
             raise DataError(f"There are no values in {listed(empty)}.", "column")
@@ -172,7 +174,7 @@ class Picker:
     def _numbers(self, column: Column, groups: list[int]) -> np.ndarray:
         """The column as floats. Only the rows of `groups` are read, so only they can be refused."""
         cells = np.asarray(column.cells)
-        rows = np.arange(len(cells))
+        rows: range | np.ndarray = range(len(cells))
         if len(groups) < len(self.rows):
             rows = np.concatenate([self.rows[group] for group in groups])
             cells = cells[rows]
@@ -183,8 +185,7 @@ class Picker:
             within = "" if self.table.keyed else f", column {shown(column.name, 40)}"
             return f"{self.locate(rows[row])}{period}{within}"
 
-        numbers = np.full(len(column.cells), np.nan)
-        numbers[rows] = parse_numbers(
+        numbers = parse_numbers(
             cells,
             locate,
             decimal=self.spec.decimal,
@@ -197,7 +198,11 @@ class Picker:
                 f"{shown(column.name)} holds {lowest:g}, which is read as a number. If it stands "
                 f"for a missing value, add it to {setting('missing_marks')}."
             )
-        return numbers
+        if isinstance(rows, range):
+            return numbers
+        spread = np.full(len(column.cells), np.nan)
+        spread[rows] = numbers
+        return spread
 
     @functools.cached_property
     def _marks_in_use(self) -> list[str]:
@@ -211,7 +216,7 @@ class Picker:
         if table.time is None or self.spec.date_column or self.keys:
             return
         before = table.columns[: table.columns.index(column)]
-        if column is not self.usual[0] if self.usual else False:
+        if self.values and column is not self.values[0]:
             for other in reversed(before[:40]):
                 if other in self.values or other is before[0]:
                     continue

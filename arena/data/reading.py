@@ -104,6 +104,7 @@ class _Loading:
         self.registry, self.data, self.folder = registry, data, folder
         self.tables: dict[tuple[Any, ...], Table] = {}
         self.notes: list[str] = []
+        self.indexes: dict[tuple[str | None, bytes], pd.Index] = {}
         self.reading = ""
 
     def picker(self, spec: DataSpec) -> Picker:
@@ -196,7 +197,10 @@ class _Loading:
             rows = further.common_rows(series, columns, spec, self.notes)
             series, columns = series.take(rows), {n: each[rows] for n, each in columns.items()}
         frequency = series.frequency
-        periods = index_of(series.ticks, frequency)
+        calendar = (frequency, series.ticks.tobytes())
+        if calendar not in self.indexes:
+            self.indexes[calendar] = index_of(series.ticks, frequency)
+        periods = self.indexes[calendar]
         season = _season(spec, frequency)
         return TimeSeries(series.name, series.values, periods, frequency, season, columns)
 

@@ -18,6 +18,7 @@ _REMARK_NAME = re.compile(
     r"(.*[ _.])?(flags?|status|notes?|footnotes?|comments?|remarks?)([ _]codes?)?"
     r"|decimals|unit_mult|powercode( code)?|base_per"
 )
+_MOST_RESPELLED = 100
 _GENERIC_VALUE = ("obs_value", "value", "y", "valeur", "wert")
 
 
@@ -76,17 +77,38 @@ def series_keys(
     for column, certain in _candidates(table, values):
         if told == len(periods) and not certain and not (long and _in_blocks(column)):
             continue
-        codes, texts = column.coded
+        codes, texts = respelled(column, table.time)
         if len(texts) == 1 or ("" in texts and not (certain or table.keyed)):
             continue
         finer, distinct = pd.factorize(groups * len(texts) + codes) if keys else (codes, texts)
         now_told = 1 + np.count_nonzero(np.diff(np.sort(finer * size + periods)))
         if now_told > told or (
-            len(distinct) > count and (certain or _in_blocks(column) & (not keys))
+            len(distinct) > count and (certain or (not keys and _in_blocks(column)))
         ):
             keys.append(column)
             groups, told, count = finer, now_told, len(distinct)
     return sorted(keys, key=table.columns.index), groups
+
+
+def respelled(column: Column, time: Column | None) -> tuple[np.ndarray, list[str]]:
+    """Recode a key so that "FRANCE" on a few rows does not split "France" in two."""
+    codes, texts = column.coded
+    spellings: dict[str, list[int]] = {}
+    for code, text in enumerate(texts):
+        spellings.setdefault(folded(text).rstrip(". "), []).append(code)
+    if time is None or len(spellings) == len(texts):
+        return codes, texts
+    sizes, meant = np.bincount(codes), np.arange(len(texts))
+    for group in [each for each in spellings.values() if len(each) > 1][:_MOST_RESPELLED]:
+        usual, *others = sorted(group, key=lambda code: -sizes[code])
+        for code in others:
+            # Two full series over the same periods are two series, however alike their names.
+            periods = (time.coded[0][codes == each] for each in (code, usual))
+            if 4 * sizes[code] < sizes[usual] or not np.isin(*periods).any():
+                meant[code] = usual
+    codes, kept = pd.factorize(meant[codes])
+    column.coded = codes, [texts[code] for code in kept]
+    return column.coded
 
 
 def _candidates(table: Table, values: list[Column]) -> list[tuple[Column, bool]]:

@@ -57,6 +57,9 @@ class Shaper:
     def levels(self, series: Observed, first: int, last: int) -> Observed:
         """The values that the transform needs for the ticks `first` to `last`, gaps settled."""
         spec = self.spec
+        if spec.missing != "previous" and first <= series.ticks[0] and series.ticks[-1] <= last:
+            self._check_gaps(series)
+            return series
         full = _carried(series) if spec.missing == "previous" else series
         start, stop = np.searchsorted(full.ticks, [first, last + 1])
         lag = reach(series, spec.transform, spec.season)
@@ -76,6 +79,8 @@ class Shaper:
 
     def finished(self, levels: Observed, first: int) -> Observed:
         result = transformed(levels, self.spec.transform, self.spec.season)
+        if len(result.ticks) and first <= result.ticks[0]:
+            return result
         return result.take(slice(np.searchsorted(result.ticks, first), None))
 
     def shaped(self, series: Observed) -> tuple[Observed, Observed]:
@@ -97,6 +102,8 @@ class Shaper:
 
     def _check_gaps(self, series: Observed) -> None:
         frequency = series.frequency
+        if frequency != "W" and series.ticks[-1] - series.ticks[0] < len(series.ticks):
+            return
         steps = np.diff(counts(series.ticks, frequency))
         if steps.max(initial=1) <= (_LONG_CLOSURE if frequency == "D" else 1):
             return

@@ -34,16 +34,24 @@ def listed(names: list[str], most: int = 8) -> str:
 
 @dataclass(eq=False)
 class Column:
-    """Cells, as text or as numbers, under a name. `aliases` are its other header cells."""
+    """Cells, as text or as numbers, under a name. `aliases` are its other header cells.
+
+    `place` is its position in a text file, where it stands there as it is.
+    """
 
     name: str
     cells: "np.ndarray | pd.Categorical"
     aliases: tuple[str, ...] = ()
+    place: int | None = None
 
     @functools.cached_property
     def coded(self) -> tuple[np.ndarray, list[str]]:
         """A code for each cell and the text of each code, so that work is done once per text."""
-        codes, distinct = pd.factorize(self.cells, use_na_sentinel=False)
+        if isinstance(self.cells, pd.Categorical):
+            codes, used = pd.factorize(self.cells.codes)
+            distinct = np.append(self.cells.categories.to_numpy(object), "")[used]
+        else:
+            codes, distinct = pd.factorize(self.cells, use_na_sentinel=False)
         texts = np.array([cell_text(cell) for cell in distinct.tolist()], dtype=object)
         merged, texts = pd.factorize(texts)
         return (codes if len(texts) == len(merged) else merged[codes]), texts.tolist()
@@ -55,7 +63,7 @@ class Column:
         return [cell_text(cell) for cell in (*self.cells[:_SAMPLE], *rest)]
 
     def take(self, rows: "np.ndarray | slice") -> "Column":
-        taken = Column(self.name, self.cells[rows], self.aliases)
+        taken = Column(self.name, self.cells[rows], self.aliases, self.place)
         if "coded" in self.__dict__:
             codes, texts = self.coded
             codes = codes[rows]

@@ -40,7 +40,7 @@ def workbook_table(content: bytes, spec: ExogSpec) -> Table:
             try:
                 tables.append(grid_table(grid, spec))
             except DataError as error:
-                error.args = (f"sheet {shown(name)}, {error}",)
+                error.args = (f"sheet {shown(name)}: {error}",)
                 errors.append(error)
                 if error.key == "date_format" and not tables and len(grid.lines) > 20:
                     raise  # A later sheet must not stand in for the faulty data on this one.
@@ -54,7 +54,9 @@ def workbook_table(content: bytes, spec: ExogSpec) -> Table:
         keyed = [error for error in errors if error.key]
         raise (keyed or errors or [DataError("The workbook has no visible sheet.", "sheet")])[0]
     table = max(tables, key=lambda each: len(each.lines))
-    if later := names[names.index(name) + 1 :]:
+    if later := [
+        each for each in names[names.index(name) + 1 :] if book.get_sheet_by_name(each).height > 5
+    ]:
         table.notes.append(
             f"The sheet {shown(name)} was read, not {listed(later)}. Choose with {setting('sheet')}."
         )

@@ -2,8 +2,9 @@
 
 import arena
 from arena_sources.builtin import builtin
+from arena_sources.publishers import dbnomics, fred
 
 
 @arena.hookimpl
 def arena_sources() -> dict[str, "arena.Source"]:
-    return {"builtin": builtin}
+    return {"builtin": builtin, "fred": fred, "dbnomics": dbnomics}

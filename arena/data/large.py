@@ -1,0 +1,104 @@
+"""A large text file: its layout from its two ends, and then its body straight into typed columns.
+
+That spares a Python string for each cell. Whatever the ends did not foretell sends the file back
+to the general reader, so this changes only the speed.
+"""
+
+import io
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from arena.data.delimited import decoded, text_grid
+from arena.data.layout import grid_table
+from arena.data.numbers import USUAL_MISSING, proven_marks
+from arena.data.spec import ExogSpec
+from arena.data.table import Column, Table
+from arena.data.time_column import TimeColumn
+
+LARGE = 1 << 21
+_END = 1 << 15
+
+
+def large_table(content: bytes, spec: ExogSpec) -> Table | None:
+    if len(content) < LARGE or spec.table or spec.encoding or b"\x00" in content:
+        return None
+    head = content[: content.rfind(b"\n", 0, _END) + 1]
+    tail = content[content.find(b"\n", -_END) + 1 :]
+    if not head or len(tail) > _END:
+        return None
+    try:
+        return _from_ends(content, head, tail, spec)
+    except ValueError:
+        return None
+
+
+def _from_ends(content: bytes, head: bytes, tail: bytes, spec: ExogSpec) -> Table | None:
+    grid = text_grid(decoded(head + tail, "UTF-8")[0], spec.separator)
+    ends = grid_table(replace(grid, format=f"UTF-8 {grid.format}"), spec)
+    first, last, seam = int(ends.lines[0]), int(ends.lines[-1]), head.count(b"\n")
+    if ends.time is None or ends.time.place is None or ends.keyed or grid.by_spaces or ends.notes:
+        return None
+    if not first <= seam < last or last - first >= len(ends.lines):
+        return None
+    between = content.count(b"\n", len(head), len(content) - len(tail))
+    decimal = _decimal(ends, spec)
+    types: dict[int | None, Any] = dict.fromkeys(range(len(grid.columns)), "category")
+    types |= {column.place: float for column in ends.columns if _is_plain(column, decimal)}
+    numbering = ends.time.place and 0 not in {column.place for column in ends.columns}
+    if numbering:
+        types[0] = float
+    file = io.BytesIO(content)
+    file.seek(sum(map(len, head.split(b"\n")[: first - 1])) + first - 1)
+    frame = pd.read_csv(
+        file,
+        sep=grid.separator,
+        names=list(types),
+        nrows=last + between - first + 1,
+        dtype=types,
+        decimal=decimal or ".",
+        float_precision="round_trip",
+        keep_default_na=False,
+        na_values={place: USUAL_MISSING for place, kind in types.items() if kind is float},
+        skip_blank_lines=False,
+        skipinitialspace=True,
+    )
+    if len(frame) != last + between - first + 1 or not isinstance(frame.index, pd.RangeIndex):
+        return None
+
+    def whole(column: Column) -> Column:
+        cells = frame.pop(column.place)
+        return replace(column, cells=cells.to_numpy() if cells.dtype == float else cells.array)
+
+    time, columns = whole(ends.time), list(map(whole, ends.columns))
+    periods = TimeColumn(0, False, spec.date_format)
+    periods = replace(periods, numbered=not all(map(periods.holds, ends.time.coded[1])))
+    unnamed = [frame[place] for place in frame if place or not numbering]
+    if not all(map(periods.holds, time.coded[1])) or any((c != "").any() for c in unnamed):
+        return None
+    lines = np.arange(first, last + between + 1)
+    details = {
+        **ends.details,
+        "Table": ends.details["Table"].replace(f" {last},", f" {lines[-1]},"),
+    }
+    if "Skipped" in details:
+        details["Skipped"] = f"the text above line {first} and below line {lines[-1]}"
+    return replace(ends, columns=columns, time=time, lines=lines, details=details)
+
+
+def _decimal(ends: Table, spec: ExogSpec) -> str | None:
+    """The mark that pandas may assume; None leaves every cell to the general parser."""
+    if spec.decimal or ends.separator == ",":
+        return None if spec.decimal == ends.separator else spec.decimal or "."
+    proven = proven_marks("\n".join(text for each in ends.columns for text in each.coded[1]))
+    return proven[0] if len(proven) == 1 else None if proven or ends.separator == ";" else "."
+
+
+def _is_plain(column: Column, decimal: str | None) -> bool:
+    """Codes such as 007, and those too long for a float, stay text."""
+    number = re.compile(rf"-?(0|[1-9]\d{{0,14}})([{decimal}]\d+)?([eE][+-]?\d+)?")
+    texts = [text for text in column.coded[1] if text not in USUAL_MISSING]
+    return bool(decimal and texts) and all(map(number.fullmatch, texts))

@@ -1,0 +1,111 @@
+"""FRED and DBnomics, played by a server on loopback."""
+
+import json
+import os
+import threading
+import time
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pytest
+
+import arena
+from arena_sources import downloading
+from tests.data.files import by_period, dataset
+
+CSV = b"observation_date,GDPC1\n1994-10-01,1.5\n1995-01-01,2.5\n1995-04-01,\n"
+EXPECTED = {"1994Q4": 1.5, "1995Q1": 2.5}
+
+
+@pytest.fixture
+def server(monkeypatch, tmp_path):
+    """Gives `answers` in turn, the last for ever; a status of None never answers."""
+    finished = threading.Event()
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            served.paths.append(self.path)
+            status, body = served.answers.pop(0) if served.answers[1:] else served.answers[0]
+            if status is None:
+                finished.wait()
+                return
+            self.send_response(status)
+            self.send_header("Content-Length", str(served.length or len(body)))
+            self.end_headers()
+            self.wfile.write(body)
+
+        def log_message(self, *arguments):
+            pass
+
+    served = HTTPServer(("127.0.0.1", 0), Handler)
+    served.paths, served.length = [], None
+    threading.Thread(target=served.serve_forever, args=(0.01,), daemon=True).start()
+    for name in ("ARENA_FRED_URL", "ARENA_DBNOMICS_URL"):
+        monkeypatch.setenv(name, f"http://127.0.0.1:{served.server_port}")
+    monkeypatch.setenv("ARENA_CACHE", str(tmp_path))
+    monkeypatch.setenv("no_proxy", "*")
+    monkeypatch.setattr(downloading, "_PAUSES", (0, 0, 0))
+    yield served
+    finished.set()
+    served.shutdown()
+    served.server_close()
+
+
+def test_fred_is_asked_again_after_429_and_5xx(server):
+    server.answers = [(429, b""), (503, b""), (200, CSV)]
+    assert by_period(dataset("fred:GDPC1").series[0]) == EXPECTED
+    assert server.paths == ["/graph/fredgraph.csv?id=GDPC1"] * 3
+
+
+@pytest.mark.parametrize("failure", [(500, b""), (200, b"<html>Log in</html>"), "offline"])
+def test_the_cache_serves_when_the_download_fails_and_says_its_age(
+    server, tmp_path, caplog, failure
+):
+    server.answers = [(200, CSV), failure]
+    dataset("fred:GDPC1")
+    (cached,) = tmp_path.iterdir()
+    os.utime(cached, (0, time.time() - 3.5 * 86_400))
+    if failure == "offline":
+        server.shutdown()
+        server.server_close()
+    assert by_period(dataset("fred:GDPC1").series[0]) == EXPECTED
+    assert "3 days old" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("answer", "length", "words"),
+    [
+        ((500, b""), None, "HTTP 500.*--data"),
+        ((None, b""), None, "timed out.*--data"),
+        ((200, CSV), 999, "cut short.*--data"),
+        ((200, CSV), 10**9 + 1, "1 GB"),
+        ((404, b'{"message": "No such series"}'), None, "404: No such series"),
+    ],
+)
+def test_a_failure_without_a_cache_says_why(server, monkeypatch, answer, length, words):
+    if answer[0] is None:
+        monkeypatch.setenv("ARENA_DOWNLOAD_TIMEOUT", "0.1")
+    server.answers, server.length = [answer], length
+    with pytest.raises(arena.ArenaError, match=words):
+        dataset("fred:GDPC1")
+
+
+def test_dbnomics_marks_missing_values_as_na(server):
+    periods = ["1994-Q3", "1994-Q4", "1995-Q1", "1995-Q2"]
+    docs = [{"series_code": "Q.FR", "period": periods, "value": ["NA", 1.5, 2.5, None]}]
+    server.answers = [(200, json.dumps({"errors": None, "series": {"docs": docs}}).encode())]
+    (series,) = dataset("dbnomics:OECD/QNA/Q.FR").series
+    assert (series.name, by_period(series)) == ("Q.FR", EXPECTED)
+    assert server.paths == ["/series/OECD/QNA/Q.FR?observations=1"]
+
+
+def test_dbnomics_errors_are_passed_on(server):
+    server.answers = [(200, b'{"errors": [{"message": "Could not load series"}]}')]
+    with pytest.raises(arena.ArenaError, match="Could not load series"):
+        dataset("dbnomics:OECD/QNA/Q.FR")
+
+
+@pytest.mark.parametrize("source", ["fred:", "fred:A&b=c", "dbnomics:OECD/QNA"])
+def test_a_malformed_name_is_refused_without_a_request(server, source):
+    with pytest.raises(arena.ArenaError, match="named"):
+        dataset(source)
+    assert server.paths == []
