@@ -77,7 +77,7 @@ def set_coverage(rng: np.random.Generator, replicates: int, n: int, h: int) -> t
             for seed, errors in enumerate(overlapping_errors(rng, (replicates, 5, n), h))
         ]
     )
-    return share(kept.all(axis=1) * 1.0), share(kept[:, 0] * 1.0)
+    return share(kept.min(axis=1) * 1.0), share(kept[:, 0] * 1.0)
 
 
 def main() -> None:

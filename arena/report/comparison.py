@@ -85,7 +85,7 @@ def _between(comparison: Comparison, series: str, records: pd.DataFrame) -> Tabl
         )
     if comparison.overlap or records["horizon"].isna().any():
         notes.append(f"The tests' h is {records['overlap'].iloc[0]}; --overlap sets it.")
-    if (records["overlap"] > 1).any():
+    if ((records["overlap"] > 1) & records["sign"].notna()).any():
         notes.append(
             "The sign test takes no account of overlapping errors, so it rejects too often there."
         )

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from arena.report.table import Cell, Table
@@ -61,7 +61,16 @@ _ACCENTS = dict(
 )
 
 
-def as_latex(table: Table) -> str:
+def as_latex(tables: Iterable[Table]) -> str:
+    lines = [r"% Needs \usepackage{booktabs}"]
+    for number, page in enumerate(page for table in tables for page in _pages(table)):
+        if number and number % _TABLES_WAITING == 0:
+            lines.append(r"\clearpage")
+        lines += [r"\begin{table}[htbp]", r"\centering", *page, r"\end{table}"]
+    return "\n".join(lines) + "\n"
+
+
+def _pages(table: Table) -> list[list[str]]:
     lengths = [
         max(_length(cell.text) for cell in (Cell(name), *table.column(place)))
         for place, name in enumerate(table.header)
@@ -82,15 +91,10 @@ def as_latex(table: Table) -> str:
             used += len(rows) + len(part.footer) + 2
     if small_print := " ".join((*table.notes, *table.verdict)):
         pages[-1].append(rf"\parbox{{\linewidth}}{{\raggedright {_escaped(small_print)}}}")
-    lines = []
-    for number, page in enumerate(pages):
-        if number and number % _TABLES_WAITING == 0:
-            lines.append(r"\clearpage")
-        lines += [r"\begin{table}[htbp]", r"\centering"]
-        if table.title and not number:
-            lines.append(rf"\caption{{{_escaped(table.title)}}}")
-        lines += [r"\smallskip\footnotesize\setlength{\tabcolsep}{2.5pt}", *page, r"\end{table}"]
-    return "\n".join([r"% Needs \usepackage{booktabs}", *lines]) + "\n"
+    pages = [[r"\smallskip\footnotesize\setlength{\tabcolsep}{2.5pt}", *page] for page in pages]
+    if table.title:
+        pages[0].insert(0, rf"\caption{{{_escaped(table.title)}}}")
+    return pages
 
 
 def _length(text: str) -> int:

@@ -19,7 +19,7 @@ def leaderboard_tables(board: Leaderboard) -> Iterator[Table]:
     for series in board.series:
         standing = board.standing(series)
         tables = [_scores(board, standing)]
-        if board.pooled and len(standing.entrants) > 1:
+        if board.pooled and (~np.isnan(standing.overall)).sum() > 1:
             tables += _across_series(standing)
         if board.mcs and not np.isnan(standing.columns["mcs_p_value"]).all():
             tables.append(_confidence_set(board, standing))

@@ -47,12 +47,13 @@ def write_records(
 
 def write_tables(tables: Iterable[Table], format: str, *, fit: bool = True) -> None:
     """Write tables for people, as `table`, `markdown` or `latex`."""
-    for number, table in enumerate(tables):
-        if format == "table":
-            text = as_terminal(table, terminal_width() if fit else None, terminal_styled())
-        else:
-            text = as_markdown(table) if format == "markdown" else as_latex(table)
-        _write("\n" + text if number else text)
+    if format == "latex":
+        _write(as_latex(tables))
+    elif format == "markdown":
+        _write("\n".join(map(as_markdown, tables)))
+    else:
+        width, styled = terminal_width() if fit else None, terminal_styled()
+        _write("\n".join(as_terminal(table, width, styled) for table in tables))
 
 
 def _write(text: str) -> None:

@@ -137,7 +137,11 @@ class Leaderboard:
         score, ratio = self.columns["score"], self.columns["relative"]
         relative = (np.isnan(score) == np.isnan(ratio)).all(axis=(0, 1))
         relative &= self.metrics[self.metric].testable
-        average = geometric_mean(ratio, axis=1)
+        # A horizon counts by the share of its targets that an entrant covers, lest one lucky
+        # imported forecast top the table.
+        n = self.columns["n"]
+        covered = np.where(np.isnan(ratio), np.nan, n / np.maximum(n[self.sample.benchmark], 1))
+        average = np.exp(mean_of_known(covered * logarithms(ratio), 1) / mean_of_known(covered, 1))
         if not self.pooled:
             # The ratio of two single errors is wild, so from one origin the scores are averaged.
             theirs = np.where(
@@ -223,7 +227,7 @@ class Leaderboard:
         low, high = mean_intervals(per_series, self.seed)
         mean = mean_of_known(per_series, axis=-1)
 
-        counts = self._counts(~np.isnan(self._for_pooling(self.scores["rmse"].own)))
+        counts = self._counts(~np.isnan(score))
         columns = {name: values.sum(axis=-1) for name, values in counts.items()}
         columns |= {name: np.full(mean[0].shape, np.nan) for name in ("dm", "p_value")}
         columns |= {"n_series": (~np.isnan(score)).sum(axis=-1), "score": mean_of_known(score, -1)}

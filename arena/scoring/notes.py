@@ -54,15 +54,20 @@ def sample_notes(sample: Sample, which: slice, role: str = "the benchmark") -> I
     if absent := named(tried == 0):
         yield f"{agreeing(absent, 'has', 'have')} no forecast of these targets."
 
+    beyond = sample.targets & sample.panel.present & ~sample.panel.present[sample.benchmark]
     gaps = sample.targets & sample.panel.present[sample.benchmark] & ~sample.panel.present
-    if partial := named(alive & (origins(gaps) > 0)):
+    if (partial := alive & (origins(gaps) > 0)).any():
         consequence = (
             "At each horizon, all are compared on the origins that they share."
             if sample.on_failure == "drop"
             else f"Ratios and tests use {role} on those same targets; other comparisons do not. "
             "--on-failure drop gives all the same origins."
         )
-        yield f"{agreeing(partial, 'covers', 'cover')} only some of the targets. {consequence}"
+        whole = np.full(len(entrants), tried[sample.benchmark])
+        shared = origins(sample.targets & sample.panel.present & ~beyond)
+        yield f"Only some targets are covered by {shares(partial, shared, whole)}. {consequence}"
+    if origins(beyond).any():
+        yield f"Targets that {role} did not forecast are left out."
     if (explosive := origins(sample.explosive)).any():
         yield f"Explosive forecasts are scored as they are: {shares(explosive, explosive, tried)}."
     if plain := named(origins(sample.without_median) > 0):

@@ -22,7 +22,7 @@ def leaderboard_verdict(board: Leaderboard, standing: Standing) -> list[str]:
     metric = board.metrics[board.metric]
     scored = int((~np.isnan(standing.overall)).sum())
     if scored == 0:
-        return [f"No entrant has a {metric.label} here, so nothing can be concluded."]
+        return ["No entrant has a score here, so nothing can be concluded."]
     if scored == 1:
         return [f"Only {standing.entrants[0]} is scored, so there is nothing to compare."]
     sentences = [_leader(board, standing)]
@@ -159,12 +159,13 @@ def _confidence_set(board: Leaderboard, standing: Standing) -> Iterator[str]:
         needed = "series" if board.pooled else "common origins, and more than the horizon"
         yield f"There is no confidence set: it needs at least {FEWEST} {needed}."
         return
+    basis = "" if board.tested_on == board.metric else " on squared errors"
     if names := _where(standing, in_set == 0):
-        yield f"The 90% confidence set excludes {listed(names)}, and cannot tell the rest apart."
+        yield f"The 90% confidence set{basis} excludes {listed(names)}."
         if not board.pooled and standing.columns["mcs_n"][0][made].min() < _FEW_FOR_A_SET:
             yield "In a sample of this size it excludes too readily."
     else:
-        yield "The 90% confidence set keeps every entrant: the data cannot tell them apart."
+        yield f"The 90% confidence set{basis} keeps every entrant: it cannot tell them apart."
     if (spa < LEVEL).any():
         horizons = at_horizons(compress(standing.horizons, spa < LEVEL))
         yield f"By the SPA test at 5%, some entrant beats the benchmark at {horizons}."

@@ -140,7 +140,7 @@ def test_latex_compiles_with_booktabs_alone_and_stays_on_the_page(tmp_path):
             ["*"], [[Cell(f"[{row}]")] for row in range(100)], [False], notes=[" ".join(alphabet)]
         ),
     ]
-    body = "\n".join(map(as_latex, tables))
+    body = as_latex([*tables, *[Table(["a"], [[Cell("b")]], [False])] * 80])
     preamble = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
     (tmp_path / "t.tex").write_text(f"{preamble}\n{body}\\end{{document}}\n", encoding="ascii")
     command = [

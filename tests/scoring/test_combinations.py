@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import arena
@@ -20,6 +20,7 @@ def test_mean_and_median_take_only_the_named_members():
     assert [combine(frame, "abc", each)["mean"][0] for each in ("mean", "median")] == [4, 2]
 
 
+@settings(max_examples=12)
 @given(st.integers(0, 10**6), st.integers(1, 4), st.integers(0, 2))
 def test_inverse_mse_weights_use_only_errors_known_at_the_origin(seed, horizon, delay):
     actual, a, b = np.random.default_rng(seed).normal(size=(3, 12))

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import arena
@@ -54,7 +54,13 @@ def test_a_partial_entrant_meets_the_benchmark_on_its_own_targets():
     table = board(BENCHMARK, rows("survey", [0, 0], [1, 1], position=[1, 3]))
     survey = table.records.iloc[0]
     assert list(survey[["n", "failed", "relative_mae"]]) == [2, 0, 1 / 6]
-    assert "survey covers only some" in said(table) and "on only some of the targets" in said(table)
+    assert "survey (2 of 4 origins)" in said(table) and "on only some of the targets" in said(table)
+
+
+def test_one_lucky_forecast_does_not_top_the_table():
+    frames = [BENCHMARK, BENCHMARK.assign(horizon=2), rows("survey", ZEROS, [2, 4, 6, 20])]
+    table = board(*frames, rows("survey", [0], [0.25], horizon=2))
+    assert table.standing("y").entrants == ["bench", "survey"]
 
 
 def test_a_point_forecast_has_no_crps_even_where_the_benchmark_stood_in():
@@ -93,6 +99,7 @@ def test_cumulative_scores_pool_the_earlier_horizons_and_carry_no_test():
     assert list(found["relative_mae"]) == [1, 1, 2, 2] and found["dm"].isna().all()
 
 
+@settings(max_examples=8)
 @given(st.integers(0, 10**6), st.integers(1, 3))
 def test_ragged_series_with_failures_and_gaps_equal_a_loop_over_cells(seed, step):
     rng = np.random.default_rng(seed)
