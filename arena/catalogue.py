@@ -70,7 +70,8 @@ def as_text(listings: Sequence[Listing]) -> str:
 def _listing(kind: str, entry: Entry) -> Listing:
     value = entry.value
     defaults = option_defaults(value) if kind in ("model", "method") else {}
-    description = getattr(value, "description", None) or inspect.getdoc(value) or ""
+    description = getattr(value, "description", None)
+    description = description or inspect.getdoc(getattr(value, "loss", value)) or ""
     if description.startswith(f"{getattr(value, '__name__', '')}("):
         description = ""  # The signature that a dataclass puts in place of a missing docstring.
     options = [name + _default(default) for name, default in defaults.items()]

@@ -98,15 +98,26 @@ def read_experiment(path: str | PathLike[str], settings: Mapping[str, Any] | Non
 
 def prepare(document: Document, data: Any, plugins: Plugins) -> tuple[Race, Registry]:
     """Check an experiment from its first key to its last origin, before any work."""
+    folder = document.folder
     if isinstance(data, str | PathLike):
-        # Named by the caller, so relative to where they stand and not to the experiment.
-        elsewhere = document.path is not None and Path(data).exists()
-        document.set("data.source", os.path.abspath(data) if elsewhere else os.fspath(data))
+        document.set("data.source", os.fspath(data))
+        # Named by the caller, so relative to where they stand, unlike the experiment's own paths.
+        if not any(column.source for column in document.validated().data.exog.values()):
+            folder = Path()
+        elif Path(data).exists():
+            document.set("data.source", os.path.abspath(data))
         data = None
     experiment = document.validated()
     registry = _registry(experiment, document, plugins)
     roster = roster_of(experiment, document, registry)
-    series = _series(experiment, document, registry, data, roster.columns)
+    with document.at("data"):
+        dataset = load(
+            experiment.data, registry=registry, data=data, exog=roster.columns, folder=folder
+        )
+    log.info(dataset.summary)
+    for note in dataset.notes:
+        log.warning(note)
+    series = dataset.series
     return Race.checked(
         _name(experiment, document, series), experiment, document, roster, series
     ), registry
@@ -149,19 +160,6 @@ def _registry(experiment: Experiment, document: Document, plugins: Plugins) -> R
     given = [plugins] if isinstance(plugins, str | PathLike) else list(plugins)
     with document.at("plugins"):
         return Registry([*(document.folder / name for name in experiment.plugins), *given])
-
-
-def _series(
-    experiment: Experiment, document: Document, registry: Registry, data: Any, columns: list[str]
-) -> list[TimeSeries]:
-    with document.at("data"):
-        dataset = load(
-            experiment.data, registry=registry, data=data, exog=columns, folder=document.folder
-        )
-    log.info(dataset.summary)
-    for note in dataset.notes:
-        log.warning(note)
-    return dataset.series
 
 
 def _name(experiment: Experiment, document: Document, series: Sequence[TimeSeries]) -> str:

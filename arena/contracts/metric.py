@@ -29,6 +29,8 @@ class Metric:
 
     An undefined value leaves the whole score empty, and `undefined` says when that happens, as in
     "an actual is 0". With `skip_undefined` such values are left out instead.
+
+    `description` is for `arena plugins`; by default it is the docstring of `loss`.
     """
 
     loss: Callable[..., ArrayLike]
@@ -40,6 +42,7 @@ class Metric:
     is_loss: bool = True
     undefined: str = "its loss is not a number"
     skip_undefined: bool = False
+    description: str = ""
 
     def __post_init__(self) -> None:
         if not callable(self.loss):

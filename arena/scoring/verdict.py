@@ -28,6 +28,8 @@ def leaderboard_verdict(board: Leaderboard, standing: Standing) -> list[str]:
     sentences = [_leader(board, standing)]
     if board.pooled:
         sentences += _across_series(standing)
+        if board.sample.single_origin.all() and not board.cumulative:
+            sentences.append("Each series has one origin, so --cumulative gives steadier scores.")
     elif board.sample.single_origin[board.series.index(standing.series)]:
         sentences.append(
             "All forecasts come from one origin, so the ranking may well be luck. "

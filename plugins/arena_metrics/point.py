@@ -40,19 +40,35 @@ def _confused(
 
 
 METRICS = {
-    "rmse": Metric(_squared, "RMSE", finish=np.sqrt),
-    "mae": Metric(_absolute, "MAE"),
-    "bias": Metric(_error, "bias", best=0.0),
-    "mape": Metric(lambda *pair: np.abs(_percent(*pair)), "MAPE", undefined=_ZERO_ACTUAL),
-    "rmspe": Metric(
-        lambda *pair: _percent(*pair) ** 2, "RMSPE", finish=np.sqrt, undefined=_ZERO_ACTUAL
+    "rmse": Metric(_squared, "RMSE", finish=np.sqrt, description="Root mean square error."),
+    "mae": Metric(_absolute, "MAE", description="Mean absolute error."),
+    "bias": Metric(_error, "bias", best=0.0, description="Mean error, actual minus forecast."),
+    "mape": Metric(
+        lambda *pair: np.abs(_percent(*pair)),
+        "MAPE",
+        undefined=_ZERO_ACTUAL,
+        description="Mean absolute percentage error.",
     ),
-    "mpe": Metric(_percent, "MPE", best=0.0, undefined=_ZERO_ACTUAL),
+    "rmspe": Metric(
+        lambda *pair: _percent(*pair) ** 2,
+        "RMSPE",
+        finish=np.sqrt,
+        undefined=_ZERO_ACTUAL,
+        description="Root mean square percentage error.",
+    ),
+    "mpe": Metric(
+        _percent,
+        "MPE",
+        best=0.0,
+        undefined=_ZERO_ACTUAL,
+        description="Mean signed percentage error.",
+    ),
     "mase": Metric(
         _scaled,
         "MASE",
         needs=("actual", "forecast", "scale"),
         undefined="a window has no seasonal difference other than 0",
+        description="Mean absolute error, scaled by the window's seasonal differences.",
     ),
     "theil_u": Metric(
         _squared,
@@ -60,6 +76,7 @@ METRICS = {
         divisor=lambda actual, _forecast: actual**2,
         finish=lambda errors, actuals: np.sqrt(errors / np.where(actuals == 0, np.nan, actuals)),
         undefined="every actual is 0",
+        description="RMSE over the root mean square of the actuals.",
     ),
     "sign_hits": Metric(
         _sign_hit,
@@ -67,6 +84,7 @@ METRICS = {
         best="highest",
         undefined="at every target the actual or the forecast is 0",
         skip_undefined=True,
+        description="Share of forecasts with the right sign.",
     ),
     "confusion": Metric(
         _confused,
@@ -75,5 +93,6 @@ METRICS = {
         is_loss=False,
         undefined="there are no two consecutive targets",
         skip_undefined=True,
+        description="Share of consecutive forecasts that move against the actual.",
     ),
 }
