@@ -79,7 +79,8 @@ def _stacked(values: Sequence[Column]) -> tuple[np.ndarray, np.ndarray, np.ndarr
     block = np.column_stack([np.asarray(column.cells) for column in values])
     kept = block != "" if block.dtype == object else np.ones(block.shape, dtype=bool)
     kept[:, 0] = True  # A row without values is still a series that can be asked for.
-    return block[kept], *np.nonzero(kept)
+    rows, places = np.nonzero(kept)
+    return block[kept], rows, places
 
 
 def _split(keys: list[Column]) -> list[Column]:

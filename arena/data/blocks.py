@@ -13,6 +13,7 @@ from arena.data.time_axis import unreadable_period
 from arena.data.time_column import TimeColumn
 
 _SUMMARY = re.compile(r"(grand |sub)?(total|sum|mean|average|avg|min|max|median|count)\b", re.I)
+_COMMENT = re.compile(r"#(?![#A-Z])")  # Not a spreadsheet's #### or #REF!.
 _DATE_LIKE = re.compile(r"\W*\d[\w./:-]* ?\S{0,8}( \d+)?|\w{1,9}\W{0,2}\d{4}")
 
 
@@ -38,42 +39,36 @@ def dated_blocks(grid: Grid, time: Column, found: TimeColumn, own: set[int]) -> 
         return []
     others = np.flatnonzero(~dated)
     written = np.zeros(len(others), dtype=bool)
-    for cells in grid.columns:
-        written |= cells[others] != ""
+    for column in grid.columns:
+        written |= column[others] != ""
     cuts, faults, header = [], [], []
     for row in others[written].tolist():
-        cells = row_texts(grid, row)
-        label = texts[codes[row]]
+        cells, label = row_texts(grid, row), texts[codes[row]]
         beside = [text for place, text in enumerate(cells) if place not in own and text]
         before = int(np.searchsorted(rows, row))
-        inside = 0 < before < len(rows)
+        neighbours = rows[max(before - 1, 0) : before + 1]
+        inside = len(neighbours) == 2 and before > 0
+        alike = inside and _kind(time, neighbours[0]) == _kind(time, neighbours[1])
         if not before:
             header.append(cells)
-        if label.startswith("#") and not label.startswith("##") and not is_missing(label):
+        if _COMMENT.match(label) or (_SUMMARY.match(label) and any(map(is_number, beside))):
             continue
         if any(map(is_number, beside)):
-            adjoins = row - 1 in rows[max(before - 1, 0) :][:1] or row + 1 in rows[before:][:1]
-            # Most likely a mistyped or lost period. At either end, metadata and totals look alike.
-            if not _SUMMARY.match(label) and (
-                (inside and adjoins and _kind(time, rows[before - 1]) == _kind(time, rows[before]))
-                or (adjoins and _DATE_LIKE.fullmatch(label))
-            ):
+            # A mistyped or lost period. At either end, only its looks tell it from metadata.
+            near = np.abs(neighbours - row).min() <= 2
+            if near and (alike or _DATE_LIKE.fullmatch(label)):
                 faults.append(row)
         elif inside and not all(map(is_missing, beside)):
-            resumes = _resumes(time, rows[max(before - 2, 0) : before + 1])
-            titled = not dated[row - 1] and not _apart(grid, row)
+            apart = _apart(grid, row)
             sparse = len(beside) < sum(map(bool, row_texts(grid, rows[before]))) - len(own)
-            repeated = (
-                cells in header
-                and not titled
-                and _kind(time, rows[before - 1]) == _kind(time, rows[before])
-            )
-            if not (repeated or (resumes and (sparse or cells in header or not _apart(grid, row)))):
+            repeated = cells in header and alike and (apart or dated[row - 1])
+            resumes = _resumes(time, rows[max(before - 2, 0) : before + 1])
+            if not (repeated or (resumes and (sparse or cells in header or not apart))):
                 cuts.append(before)
     blocks, top = [], 0
     for part in np.split(rows, sorted(set(cuts))):
         if _has_numbers(grid, part, own) or not cuts:
-            near = [row for row in faults if part[0] - 1 <= row <= part[-1] + 1]
+            near = [row for row in faults if part[0] - 2 <= row <= part[-1] + 2]
             blocks.append(Block(top, part, near))
             top = int(part[-1]) + 1
     # A lone dated line above a real table is metadata, such as the day of the download.

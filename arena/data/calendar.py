@@ -79,7 +79,7 @@ def following(periods: pd.Index, frequency: str | None, count: int) -> pd.Index:
         ticks = days.astype(np.int64)
         anchor = week_anchor(ticks)
         return index_of(anchor + 7 * ((ticks[-1] - anchor + 3) // 7 + ahead), frequency)
-    weekends = np.mean(~np.is_busday(days)) > 0.2
+    weekends = np.mean(~np.is_busday(days)) > 0.15
     mask = "1111111" if weekends else "1111100"
     coming = np.busday_offset(days[-1], ahead, roll="backward", weekmask=mask)
     return index_of(coming.astype(np.int64), "D")

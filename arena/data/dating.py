@@ -132,6 +132,7 @@ class Dating:
             advice = f"If they belong to different series, choose with {setting('where')}"
         return DataError(
             f"{shown(name)} has the duplicate period {period}: {self._written(rows[0])} and "
-            f"{self._written(rows[1])}. {advice}; or keep one with {setting('duplicates', 'last')}.",
+            f"{self._written(rows[1])}. {advice}; or keep one with "
+            f"{setting('duplicates', 'last')}.",
             "duplicates",
         )

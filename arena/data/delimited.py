@@ -102,7 +102,7 @@ def _separator(text: str) -> str:
 
     def score(separator: str) -> int:
         cells = (cell.strip() for line in lines for cell in _split(line, separator))
-        return sum(sum(map(str.isdigit, c)) for c in cells if is_number(c) or readings(c))
+        return sum(sum(map(str.isdigit, c)) for c in cells if is_number(c) or _is_period(c))
 
     scores = {
         each: score(each) for each in _SEPARATORS if each in sample or each in (_NONE, _ALIGNED)
@@ -116,11 +116,16 @@ def _separator(text: str) -> str:
         0.8 if marked == _NONE else 0.3
     ):
         best = marked
-    if best == _SPACES and scores[_ALIGNED] >= 0.9 * scores[best]:
+    if best == _SPACES and scores[_ALIGNED] >= 0.8 * scores[best]:
         best = _ALIGNED
     if best == "," and scores[_NONE] == scores[best] and re.fullmatch(r"[^,\d]+", lines[0]):
         return _NONE  # One name above 1,5 and 2,5.
     return best
+
+
+def _is_period(cell: str) -> bool:
+    """Digits with only spaces between them are more likely several numbers than a date."""
+    return bool(readings(cell)) and not re.fullmatch(r"\d+( +\d+)+", cell)
 
 
 def _split(line: str, separator: str) -> list[str]:

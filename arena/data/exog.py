@@ -62,7 +62,7 @@ def _on_trading_days(column: Observed, days: np.ndarray, shaper: Shaper) -> Obse
         )
     elif age.any():
         shaper.notes.append(
-            f"{column.name}: the previous value stands for {counted(np.count_nonzero(age), 'day')} "
+            f"{column.name}: the previous value stands for {counted(int((age > 0).sum()), 'day')} "
             f"without a quote, the first {label(days[(age > 0).argmax()], 'D')}."
         )
     earlier = np.flatnonzero(column.ticks < days[:1].max(initial=column.ticks[0]))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from arena.data import arranging
 from arena.data.keys import DataError
-from arena.data.periods import folded
+from arena.data.periods import folded, readings
 from arena.data.series import TimeSeries
 from arena.data.spec import ExogSpec
 from arena.data.table import Column, Table, cell_text, coded_column, require_column
@@ -45,18 +45,22 @@ def frame_table(data: Any, spec: ExogSpec) -> Table:
         for level, name in enumerate(index.names)
     ]
     lines = np.arange(1, len(frame) + 1)
-    date_format = spec.date_format
+    defaults = {"season": getattr(data, "attrs", {}).get("season")}
     if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) and spec.date_column is None:
         table = Table(arranging.named_apart(columns), levels[0], lines)
         table.details["Time"] = "the index"
     else:
         plain = counted and not is_time_name(levels[0].name)
         columns = columns if plain else levels + columns
-        table = _arranged(columns, lines, spec.date_column, date_format)
+        table = _arranged(columns, lines, spec.date_column, spec.date_format)
         if table.time is None and plain and spec.date_column is None and index.is_unique:
-            table.time = levels[0] if (np.diff(index) > 0).all() else None
+            if all(readings(text) for text in levels[0].sample) and index.min() > 1500:
+                table.time = levels[0]
+            elif index.is_monotonic_increasing and np.diff(index).min(initial=1 << 62) == 1:
+                table.time = Column("", index.to_numpy(np.int64) + max(0, 1 - index[0]))
+                defaults["frequency"] = None
     table.unit = "row"
-    table.defaults = {"season": data.attrs.get("season")} if hasattr(data, "attrs") else {}
+    table.defaults = defaults
     known = getattr(data, "attrs", {}).get("arena", {})
     if known.get("index") == _fingerprint(index):
         table.defaults = {**known, "missing": "drop" if _complete(frame) else None}
@@ -101,7 +105,7 @@ def _frame(data: Any) -> pd.DataFrame:
         return _frame(data.to_pandas())
     else:
         try:
-            array = np.ma.filled(np.ma.asarray(data, dtype=float), np.nan)
+            array: np.ndarray = np.ma.filled(np.ma.asarray(data, dtype=float), np.nan)
         except (TypeError, ValueError):
             array = np.empty(())
         if array.ndim not in (1, 2):

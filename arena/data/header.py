@@ -22,7 +22,7 @@ def header_names(
     while top and any(above[top - 1]):
         top -= 1
 
-    def merit(row: int) -> tuple[int, ...]:
+    def merit(row: int) -> tuple[float, ...]:
         cells = above[row]
         corner = "" if time_place is None else cells[time_place]
         return (

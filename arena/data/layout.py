@@ -66,7 +66,7 @@ def grid_table(grid: Grid, spec: ExogSpec) -> Table:
 
 def _titled(cells: np.ndarray, place: int) -> Column:
     """A whole column of the grid, with the text above its first number or period as its titles."""
-    titles = []
+    titles: list[str] = []
     for text in map(cell_text, cells[:_HEAD]):
         if titles and (is_number(text) or readings(text)) and is_time_name(titles[-1]):
             break

@@ -28,7 +28,7 @@ _CLOCK = re.compile(
     r" *(?:[ap]m)? *(?:[a-z]{1,4})? *(?:[+-]\d\d(?::?\d\d)?)?(?: *\[[\w/]+\])?$"
 )
 _ZONE = re.compile(r"(?<=^\d{4}-\d\d-\d\d)(z|[+-]\d\d:\d\d)$")
-_STATUS = re.compile(r"(?<=\w)(?: *(?:\*+|[(\[][a-z]{1,4}[)\]])|(?<=\d) ?[pre])$")
+_STATUS = re.compile(r"(?<=\w)(?: *(?:\*+|[(\[](?:[a-z]{1,4}|yr\d{4})[)\]])|(?<=\d) ?[pre])$")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d")
 _TOKEN = re.compile(r"[0-9]+|[a-z]+")
 _PLAIN = re.compile(r"[a-z0-9][a-z0-9 .,:/_'’-]*")
@@ -88,7 +88,7 @@ def part_of_year(text: str) -> str | None:
 
 @functools.lru_cache(maxsize=1 << 16)
 def readings(text: str) -> dict[str, Stamp]:
-    """What `text` may mean: nothing, one stamp under "", or stamps by the format that gives them."""
+    """What `text` may mean: nothing, one stamp under "", or a stamp for each possible format."""
     if len(text) > 60:
         return {}
     if _ISO.fullmatch(text):
@@ -97,7 +97,7 @@ def readings(text: str) -> dict[str, Stamp]:
     text = _ZONE.sub("", _CLOCK.sub("", text))
     text = _STATUS.sub("", _ORDINAL.sub("", text))
     if not _PLAIN.fullmatch(text) or re.fullmatch(r"\d+[.,]\d+", text):
-        dotted = re.fullmatch(r"(0[1-9]|1[0-2])\.((?:19|20)\d\d)", text)
+        dotted = re.fullmatch(r"(0[1-9]|1[0-2])\.((?:1[6-9]|20)\d\d)", text)
         return _known({"": stamp("M", int(dotted[2]), int(dotted[1]))}) if dotted else {}
     tokens = [token for token in _TOKEN.findall(text) if token not in ("de", "of")]
     numbers = [token for token in tokens if token.isdigit()]

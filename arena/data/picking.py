@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Literal
 
 import numpy as np
-import pandas as pd
 
 from arena.data import roles
 from arena.data.dating import Dating
@@ -89,7 +88,7 @@ class Picker:
         time, count = self.table.time, len(self.table.lines)
         if time is None:
             return Axis(np.full(count, KINDS.index("N")), np.arange(1, count + 1))
-        if self.table.defaults.get("frequency", "") is None:
+        if self.table.defaults.get("frequency", "") is None:  # Known to be a count, not years.
             return Axis(np.full(count, KINDS.index("N")), np.asarray(time.cells, dtype=np.int64))
         return time_axis(time, self.spec.date_format, self.locate)
 

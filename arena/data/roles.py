@@ -73,12 +73,12 @@ def series_keys(
     keys: list[Column] = []
     size, count = int(periods.max()) + 1, 1
     told = np.count_nonzero(np.bincount(periods))
-    long = table.keyed or any(map(is_generic, values))
+    long = any(map(is_generic, values))
     for column, certain in _candidates(table, values):
         if told == len(periods) and not certain and not (long and _in_blocks(column)):
             continue
         codes, texts = respelled(column, table.time)
-        if len(texts) == 1 or ("" in texts and not (certain or table.keyed)):
+        if len(texts) == 1 or ("" in texts and not certain):
             continue
         finer, distinct = pd.factorize(groups * len(texts) + codes) if keys else (codes, texts)
         now_told = 1 + np.count_nonzero(np.diff(np.sort(finer * size + periods)))
@@ -125,8 +125,8 @@ def _candidates(table: Table, values: list[Column]) -> list[tuple[Column, bool]]
         if certain and len(texts) == len(column.sample) and not table.keyed:
             certain = False  # An id for each row names no series.
         flags = place > last_value and all(len(text) == 1 for text in texts)
-        if certain or not (flags or all(map(is_missing, texts))):
-            ranked.append(((not certain, numeric, place), column, certain))
+        if certain or table.keyed or not (flags or all(map(is_missing, texts))):
+            ranked.append(((not certain, numeric, place), column, certain or table.keyed))
     return [(column, certain) for _, column, certain in sorted(ranked, key=lambda each: each[0])]
 
 

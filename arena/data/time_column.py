@@ -19,7 +19,8 @@ _DAYS = "day|dd|tag|jour|dia"
 _DATES = "dates?|datum|fecha|time|periode?|periodo|zeit|zeitraum|datetime|timestamp"
 _TIME_NAME = re.compile(
     rf"{_YEARS}|{_QUARTERS}|{_MONTHS}|{_DAYS}|{_DATES}|data|week|ds|t|obs|index|yyyy\w*|yearmon"
-    r"|(observation|obs|ref|sas|trade|cal)[ _]?(date|dt)|time[ _]period|year[ _-]?(qtr|quarter|month)"
+    r"|(observation|obs|ref|sas|trade|cal)[ _]?(date|dt)|time[ _]period"
+    r"|year[ _-]?(qtr|quarter|month)"
 )
 _DATE_WORD = re.compile(rf"(?<![a-z])({_DATES})(?![a-z])")
 _DECOY = re.compile("updat|releas|revis|realtime|vintage|publi|retriev|download")
@@ -115,7 +116,7 @@ def _numbered_kind(
         stamps, style = coded
         gap = np.median(np.diff([each.day for each in stamps])) if len(stamps) > 2 else 0
         regular = 28 <= gap <= 31 or 89 <= gap <= 92 or (style == "Excel dates" and gap == 365)
-        if (hinted and (named or orderly)) or (orderly and regular and len(stamps) > 4):
+        if (hinted and (named or orderly)) or (orderly and regular and len(stamps) > 3):
             return "coded"
     even = len(moves) > 0 and np.mean(np.isclose(moves, np.median(moves), rtol=0.05)) >= 0.6
     dense = len(distinct) > 1 and np.median(np.diff(distinct)) == 1
@@ -193,6 +194,7 @@ def refuse_unread_dates(columns: Sequence[Column]) -> None:
             raise DataError(
                 f"The column {shown(column.name)} seems to hold periods, but "
                 f"{shown((dated or texts)[0])} is not written in a known way. Set "
-                f"{setting('date_format')}, or {setting('date_column', 'none')} to number the rows.",
+                f"{setting('date_format')}, or {setting('date_column', 'none')} to number "
+                "the rows.",
                 "date_format",
             )

@@ -25,7 +25,8 @@ def tsf_table(text: str) -> Table:
     stated = "".join(re.findall(r"^@frequency +(\S+)", head, re.MULTILINE))
     kinds = [kind for _, kind in attributes]
     frequency = _FREQUENCIES.get(stated) if "date" in kinds else None
-    keys, cells, ticks, lines = [], [], [], []
+    cells: list[str] = []
+    keys, ticks, lines = [], [], []
     for line, row in enumerate(body.split("\n"), head.count("\n") + 1):
         if not row.strip() or row.startswith("#"):
             continue

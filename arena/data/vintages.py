@@ -1,6 +1,5 @@
 """Real-time data: what was known at each origin, and the release that counts as the truth."""
 
-import os
 import re
 
 import numpy as np
@@ -28,7 +27,8 @@ def real_time(columns: list[Observed], shaper: Shaper, stem: str, season: int) -
         )
     prefix, columns = _in_order(columns)
     name = prefix or stem
-    releases, ending = [], {}
+    releases: list[Observed] = []
+    ending: dict[int, Observed] = {}
     for column in map(shaper.resampled, columns):
         if releases and column.frequency != releases[0].frequency:
             raise DataError(f"The vintage {column.name} has another frequency.", "frequency")
@@ -81,8 +81,8 @@ def _in_order(columns: list[Observed]) -> tuple[str, list[Observed]]:
     if not steps.any() or (steps.min() < 0 < steps.max()):
         raise DataError(
             "The columns do not look like vintages: their names are not dates, and they do not "
-            f"end ever later. Name each by its date, as 1996Q1, or choose with {setting('columns')}.",
+            f"end ever later. Name each by its date, as 1996Q1, or choose with "
+            f"{setting('columns')}.",
             "vintages",
         )
-    prefix = os.path.commonprefix([column.name for column in columns]).rstrip("0123456789 _.-")
-    return prefix, columns if steps.max() > 0 else columns[::-1]
+    return "", columns if steps.max() > 0 else columns[::-1]

@@ -4,6 +4,8 @@ import datetime
 import io
 import re
 import zipfile
+import zlib
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -14,52 +16,60 @@ from arena.data.layout import grid_table
 from arena.data.limits import check_extent
 from arena.data.periods import folded
 from arena.data.spec import ExogSpec
-from arena.data.table import Table, listed, shown
+from arena.data.table import Table, shown
 from arena.errors import suggestion
 
+_MOST_NOTES = 20  # Rows, on a sheet that only describes the data.
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)><(?!/)')
 
 
-def workbook_table(content: bytes, spec: ExogSpec) -> Table:
-    """The sheet asked for, or else the first that has a table with periods."""
+def sheet_grids(content: bytes, sheet: str | None = None) -> Iterator[Grid]:
+    """The cells of the sheet asked for, or of each visible sheet in turn."""
     import python_calamine as calamine
 
     try:
         _check_extents(content)
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = [
-            sheet.name
-            for sheet in book.sheets_metadata
-            if sheet.typ == calamine.SheetTypeEnum.WorkSheet
-            and (spec.sheet or sheet.visible == calamine.SheetVisibleEnum.Visible)
+            each.name
+            for each in book.sheets_metadata
+            if each.typ == calamine.SheetTypeEnum.WorkSheet
+            and (sheet or each.visible == calamine.SheetVisibleEnum.Visible)
         ]
-        names = [_chosen(names, spec.sheet)] if spec.sheet else names
-        tables, errors = [], []
-        for name in names:
-            grid = _grid(book.get_sheet_by_name(name), name)
-            try:
-                tables.append(grid_table(grid, spec))
-            except DataError as error:
-                error.args = (f"sheet {shown(name)}: {error}",)
-                errors.append(error)
-                if error.key == "date_format" and not tables and len(grid.lines) > 20:
-                    raise  # A later sheet must not stand in for the faulty data on this one.
-                continue
-            if tables[-1].time is not None and len(tables[-1].lines) > 2:
-                tables = tables[-1:]
-                break
-    except (calamine.CalamineError, zipfile.BadZipFile) as error:
+        for name in [_chosen(names, sheet)] if sheet else names:
+            yield _grid(book.get_sheet_by_name(name), name)
+    except (calamine.CalamineError, zipfile.BadZipFile, zlib.error) as error:
         raise DataError(f"This workbook cannot be read: {error}", "source") from None
+
+
+def workbook_table(content: bytes, spec: ExogSpec) -> Table:
+    """The sheet asked for, or else the first that has a table with periods."""
+    grids = sheet_grids(content, spec.sheet)
+    tables: list[tuple[Grid, Table]] = []
+    errors = []
+    for grid in grids:
+        try:
+            tables.append((grid, grid_table(grid, spec)))
+        except DataError as error:
+            error.args = (f"{grid.format}: {error}",)
+            errors.append(error)
+            if error.key == "date_format" and len(grid.lines) > _MOST_NOTES:
+                raise  # A later sheet must not stand in for the faulty data on this one.
+            continue
+        if tables[-1][1].time is not None and len(tables[-1][1].lines) > 2:
+            break
     if not tables:
         keyed = [error for error in errors if error.key]
         raise (keyed or errors or [DataError("The workbook has no visible sheet.", "sheet")])[0]
-    table = max(tables, key=lambda each: len(each.lines))
-    if later := [
-        each for each in names[names.index(name) + 1 :] if book.get_sheet_by_name(each).height > 5
-    ]:
+    dated = [each for each in tables if each[1].time is not None]
+    chosen, table = max(dated or tables, key=lambda each: len(each[1].lines))
+    unread = [*(grid for grid, _ in tables if grid is not chosen), *grids]
+    if others := [grid.format for grid in unread if len(grid.lines) >= len(chosen.lines) / 10 + 2]:
         table.notes.append(
-            f"The sheet {shown(name)} was read, not {listed(later)}. Choose with {setting('sheet')}."
+            f"The {chosen.format} was read, not {', '.join(others[:5])}. "
+            f"Choose with {setting('sheet')}."
         )
+    table.details["Format"] = f"workbook, {chosen.format}"
     return table
 
 
@@ -92,8 +102,7 @@ def _grid(sheet: Any, name: str) -> Grid:
     rows = sheet.to_python(skip_empty_area=False) if sheet.height else []
     cells = np.array([[_cell(value) for value in row] for row in rows], dtype=object)
     lines = np.arange(1, len(rows) + 1)
-    grid = Grid(list(cells.T), lines, f"workbook, sheet {shown(name)}", "row")
-    return grid
+    return Grid(list(cells.T), lines, f"sheet {shown(name)}", "row")
 
 
 def _cell(value: Any) -> str | float:

@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 import arena
-from arena.data import large, limits
+from arena.data import delimited, large, limits
+from arena.data.spec import DataSpec
 from tests.data.files import by_period, dataset
 
 TEXT = "période,côût\r\n1994Q4,0.1\r\n1995Q1,–2\r\n1995Q2,0.30000000000000004\r\n"
@@ -61,7 +62,7 @@ def test_a_workbook_is_read_from_its_first_sheet_with_periods(read_file):
             sheet.append([date, value])
     read = read_file(saved(book))
     assert by_period(read.series[0]) == {f"1994-0{month}": 1.234 for month in range(1, 7)}
-    assert '"Data" was read, not "Other"' in read.notes[0]
+    assert '"Data" was read, not sheet "Other"' in read.notes[0]
     assert set(read_file(saved(book), sheet="other").series[0].values) == {9}
     book["Data"]["XFD1000000"] = "stray"
     with pytest.raises(arena.ArenaError, match="nearly all empty"):
@@ -120,9 +121,11 @@ def test_the_limit_holds_once_unpacked(read_file, monkeypatch, pack):
         read_file(pack(b"1\n" * 6000))
 
 
-@pytest.fixture(scope="module")
-def long_table():
-    values = np.random.default_rng(0).normal(size=(125, 600))
+@pytest.fixture
+def long_table(monkeypatch):
+    monkeypatch.setattr(large, "LARGE", 100_000)
+    monkeypatch.setattr(delimited, "_LARGE", 100_000)
+    values = np.random.default_rng(0).normal(size=(12, 600))
     months = pd.period_range("1970-01", periods=600, freq="M").astype(str)
     lines = [
         f"s{name},{month},{value!r}"
@@ -138,13 +141,13 @@ def test_a_large_file_is_read_to_the_bit_whatever_its_middle_holds(
     read_file, long_table, marks, surprise
 ):
     values, lines = long_table
-    text = "\n".join([*lines[:40_000], lines[40_000] + surprise, *lines[40_001:]])
+    text = "\n".join([*lines[:4000], lines[4000] + surprise, *lines[4001:]])
     content = text.translate(str.maketrans(",.", marks)).encode()
-    assert (large.large_table(content, arena.data.spec.DataSpec()) is None) == bool(surprise)
+    assert (large.large_table(content, DataSpec()) is None) == bool(surprise)
     np.testing.assert_array_equal([each.values for each in read_file(content).series], values)
 
 
 def test_a_fault_in_a_large_file_is_given_its_line(read_file, long_table):
     lines = long_table[1]
-    with pytest.raises(arena.ArenaError, match=r"line 40000 and .* line 40001"):
-        read_file("\n".join([*lines[:40_000], *lines[39_999:]]))
+    with pytest.raises(arena.ArenaError, match=r"line 4000 and .* line 4001"):
+        read_file("\n".join([*lines[:4000], *lines[3999:]]))

@@ -1,5 +1,7 @@
 """One small series, laid out in the ways that publishers and people do."""
 
+# ruff: noqa: E501 (a file reads best on one line)
+
 import pytest
 
 import arena
@@ -36,7 +38,7 @@ LAYOUTS = {
     "newest first": ("date,gdp\n" + "\n".join(reversed(BODY.split())), {}),
     "time last": ("gdp,date\n" + rows("{1},{0}"), {}),
     "missing ends": ("date,gdp\n1994Q2,NA\n" + BODY + "1995Q3,..\n1995Q4\n", {}),
-    "flags and remarks": ("date,gdp,flag,note\n" + rows("{},{} p,A,see {0}"), {}),
+    "flags and remarks": ("date,gdp,flag,note\n" + rows("{0},{1} p,A,see {0}"), {}),
     "row names": ('"","when","x"\n' + rows("{}", ["1,1994.5,1.5", "2,1994.75,-2.25", "3,1995,3", "4,1995.25,4.5"]), {}),
     "write.table": ('"gdp" "cpi"\n' + rows('"{}" {} 9'), {"column": "gdp"}),
     "aligned": ("Output, 1994 to 1995\n\nPeriod     Real GDP\n" + rows("{}     {}", ["1994 Q3", "1994 Q4", "1995 Q1", "1995 Q2"]), {"column": "real gdp"}),
@@ -115,7 +117,7 @@ def test_each_key_of_a_long_table_is_a_series_even_where_they_do_not_overlap(rea
 @pytest.mark.parametrize(
     ("text", "keys", "key", "words"),
     [
-        ("date,x\n01/02/2020,1\n01/03/2020,2\n01/06/2020,3\n01/07/2020,4\n"[:33], {}, "date_format", "line 2.*%d/%m/%Y"),
+        ("date,x\n01/02/2020,1\n01/03/2020,2\n", {}, "date_format", "line 2.*%d/%m/%Y"),
         ("date,x\n13/02/2020,1\n02/14/2020,2\n", {}, "date_format", "line 3"),
         ('date,x\n1990,987\n1991,"1,234"\n', {}, "decimal", 'line 3.*"1,234"'),
         ("date;x\n1990;987\n1991;1.234\n", {}, "decimal", "line 3"),

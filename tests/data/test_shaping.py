@@ -104,11 +104,14 @@ def test_a_series_resampled_after_reading_has_its_new_frequency():
         (pd.Series([5, 6, 7], [1990, 1991, 1992]), ["1990", "1991", "1992"]),
         (pd.Series([7, 6, 5], [1992, 1991, 1990]), ["1990", "1991", "1992"]),
         (pd.Series([5, 6, 7], ["1990Q4", "1991Q1", "1991Q2"]), ["1990Q4", "1991Q1", "1991Q2"]),
-        (pd.Series([5, 6, 7], pd.date_range("1990", periods=3, freq="MS", tz="Asia/Tokyo")), ["1990-01", "1990-02", "1990-03"]),
+        (
+            pd.Series([5, 6, 7], pd.date_range("1990", periods=3, freq="MS", tz="Asia/Tokyo")),
+            ["1990-01", "1990-02", "1990-03"],
+        ),
         (pd.DataFrame({"unique_id": "a", "ds": [1, 2, 3], "y": [5, 6, 7]}), ["1", "2", "3"]),
         (pd.DataFrame({"geo": ["a"], "1990": 5, "1991": 6, "1992": 7}), ["1990", "1991", "1992"]),
     ],
-)  # fmt: skip
+)
 def test_pandas_objects_and_arrays_keep_their_periods(data, periods):
     assert by_period(dataset(data).series[0]) == dict(zip(periods, [5, 6, 7], strict=True))
 
