@@ -21,6 +21,9 @@ from arena.data.time_column import TimeColumn
 
 LARGE = 1 << 21
 _END = 1 << 15
+# From pandas 3.1 on, the default parser is exact and this option is deprecated.
+_OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+_EXACT = {"float_precision": "round_trip"} if _OLD_PANDAS else {}
 
 
 def large_table(content: bytes, spec: ExogSpec) -> Table | None:
@@ -60,11 +63,11 @@ def _from_ends(content: bytes, head: bytes, tail: bytes, spec: ExogSpec) -> Tabl
         nrows=last + between - first + 1,
         dtype=types,
         decimal=decimal or ".",
-        float_precision="round_trip",
         keep_default_na=False,
         na_values={place: USUAL_MISSING for place, kind in types.items() if kind is float},
         skip_blank_lines=False,
         skipinitialspace=True,
+        **_EXACT,
     )
     if len(frame) != last + between - first + 1 or not isinstance(frame.index, pd.RangeIndex):
         return None

@@ -112,6 +112,7 @@ def _check_widths(
     firsts = columns[0].sample[:100]
     counter = firsts == [str(number + 1) for number in range(len(firsts))]
     labelled = counter or (grid.separator != "," and not is_number(firsts[0]))
+    labelled = labelled or part_of_year(header[0]) is not None
     if used[-1] == named + 1 and labelled and header[0] and not is_time_name(header[0]):
         for column, name in zip(columns, ["", *header], strict=False):  # R omits the first name.
             column.name, column.aliases = name, ()
@@ -155,7 +156,8 @@ def _down(grid: Grid, whole: list[Column], found: TimeColumn, spec: ExogSpec) ->
     if header is not None and found.place and arranging.is_row_numbering(columns[0]):
         own.add(0)
     table = _table(grid, block, columns, own, header)
-    table.time, table.time_place = time, found.place
+    table.time = time
+    table.time_place = sum(column in table.columns for column in columns[: found.place])
     return arranging.with_seasons_across(table), len(runs)
 
 

@@ -27,6 +27,7 @@ from arena.data.time_axis import KINDS, Axis, time_axis
 from arena.errors import suggestion
 
 _FOOTNOTE = re.compile(r"( \d{1,2})+$| ?[(\[]\d{1,2}[)\]]$|\*+$")
+_LATE_UTC = re.compile(r"2[23]:00:00(\.0+)? ?(Z|UTC|\+00:?00)$")
 _SENTINELS = (-99.99, -999.0, -9999.0, -99999.0)
 
 
@@ -39,6 +40,11 @@ class Picker:
             self._narrow(self._matching(key, [wanted] if isinstance(wanted, str) else wanted))
         self.axis = self._axis()
         self._keep_frequency()
+        if self.table.time and any(map(_LATE_UTC.search, self.table.time.sample)):
+            notes.append(
+                "The dates are taken as written, but 22:00 or 23:00 UTC may be the midnight that "
+                "begins the next day in Europe. If so, write the local dates."
+            )
         periods = self.table.time.coded[0] if self.table.time else self.axis.days - 1
         repeats = periods.max() + 1 < len(periods)
         self.values = roles.value_columns(self.table, spec.missing_marks or [], repeats)
@@ -153,6 +159,12 @@ class Picker:
                 groups = _places([cell_text(key.cells[rows[0]]) for rows in self.rows], name)
         if groups:
             return [(self._only_value(), group) for group in groups]
+        if self.table.time and folded(self.table.time.name) == folded(name):
+            raise DataError(
+                f"The column {shown(name)} was taken for the periods. Name another with "
+                f"{setting('date_column')}, or none.",
+                "date_column",
+            )
         valid = [*(self.names if self.keys else []), *(column.name for column in self.values)]
         raise DataError(f"There is no column {shown(name)}. {suggestion(name, valid)}", "column")
 
@@ -196,6 +208,10 @@ class Picker:
             self.notes.append(
                 f"{shown(column.name)} holds {lowest:g}, which is read as a number. If it stands "
                 f"for a missing value, add it to {setting('missing_marks')}."
+            )
+        if len({"%" in text for text in column.sample if is_number(text) and text != "0"}) > 1:
+            self.notes.append(
+                f"Only some of {shown(column.name)} are percentages: 5% is read as 5."
             )
         if isinstance(rows, range):
             return numbers

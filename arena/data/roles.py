@@ -48,7 +48,8 @@ def value_columns(table: Table, marks: list[str], repeats: bool) -> list[Column]
             return True
         whole = all(map(str.isdecimal, column.sample))
         dating = table.time is not None and is_time_name(name) and len(name) > 2 and name != "index"
-        return whole and (dating or (bool(_KEY_NAME.fullmatch(name)) and repeats))
+        leading = table.columns.index(column) < table.time_place and not is_generic(column)
+        return whole and (dating or (repeats and (leading or bool(_KEY_NAME.fullmatch(name)))))
 
     values = [column for column in numeric if not describes(column)] or numeric
     names = {folded(column.name) for column in table.columns}

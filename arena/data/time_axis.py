@@ -90,7 +90,9 @@ def time_axis(time: Column, date_format: str | None, locate: Callable[[int], str
     else:
         options = [{} if date_format else readings(text) for text in texts]
         numbers = [] if all(options) else [plain_number(text) for text in texts]
-        if numbers and None not in numbers:
+        # Six to eight digits are dates in an unknown order or with a slip, not a count.
+        compact = not date_format and all(text.isdecimal() and 5 < len(text) < 9 for text in texts)
+        if numbers and None not in numbers and not compact:
             stamps, style = _from_numbers(np.array(numbers), date_format)
             return _axis(stamps, codes, style)
     for code, found_in in enumerate(options):

@@ -106,7 +106,9 @@ def _numbered_kind(
     moves = steps[steps != 0]
     orderly = len(moves) > 0 and max(np.mean(moves > 0), np.mean(moves < 0)) >= 0.7
     written = [text for text in texts if readings(text)]
-    if len(written) >= 0.9 * len(texts):
+    if len(written) >= 0.9 * len(texts) or (
+        named and 2 * sum(len(t) > 5 for t in written) > len(texts)
+    ):
         slow = orderly and np.median(np.abs(moves)) <= (1 if len(written[0]) < 8 else 10_000)
         return "written" if named or (slow and len(moves) > 1) else None
     if date_format == "excel":
@@ -190,6 +192,8 @@ def refuse_unread_dates(columns: Sequence[Column]) -> None:
         dated = [text for text in texts if re.search(r"\d", text) or part_of_year(text)]
         named = is_time_name(column.name)
         varied = len(set(dated)) > len(column.sample) / 2 and re.search(r"\d\D+\d|\d{4}", dated[0])
+        if named and len(columns) > 1 and re.fullmatch(_DATES, folded(column.name)):
+            texts = [text for text in column.sample if text]
         if varied or (named and len(texts) > len(column.sample) / 2):
             raise DataError(
                 f"The column {shown(column.name)} seems to hold periods, but "

@@ -34,7 +34,7 @@ def _packaged(package: str, path: str) -> "pd.DataFrame":
     found = find_spec(package)
     if found is None or found.origin is None:
         raise arena.ArenaError(f"This data comes with {package}: pip install {package}")
-    return pd.read_csv(Path(found.origin).parent / path, float_precision="round_trip")
+    return pd.read_csv(Path(found.origin).parent / path)
 
 
 def _us_macro() -> "pd.DataFrame":

@@ -67,6 +67,8 @@ LAYOUTS = {
     "across, two tables": ("x," + ACROSS + "a,1.5,-2.25,3,4.5\n\nx," + ACROSS + "a,9,9,9,9\n", {}),
     "quarters across, years down": ("Year,Q1,Q2,Q3,Q4,Annual\n1994,,,1.5,-2.25,9\n1995,3,4.5,,,9\n", {}),
     "long": ("unique_id,ds,y\n" + rows("7,{0},9\n8,{0},{1}"), {"column": "8"}),
+    "long, with numbers for keys": ("store,date,sales\n" + rows("7,{0},9\n8,{0},{1}"), {"column": "8"}),
+    "R's print": ("     Qtr1 Qtr2 Qtr3 Qtr4\n1994 NA NA 1.5 -2.25\n1995 3 4.5 NA NA\n1996 NA NA NA NA\n", {}),
     "SDMX": (
         "FREQ,REF_AREA,TIME_PERIOD,OBS_VALUE,UNIT_MULT\nA,FR,1994,9,6\n" + rows("Q,FR,{0},{1},6\nQ,ES,{0},9,6"),
         {"where": {"ref_area": "FR"}, "frequency": "Q"},
@@ -99,6 +101,20 @@ def test_rows_without_dates_are_numbered_from_one(read_file, text, keys):
     (series,) = read_file(text, **keys).series
     assert by_period(series) == dict(zip("1234", GDP.values(), strict=True))
     assert series.frequency is None
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("date,x\n2020-03-31T22:00:00Z,1\n2020-06-30T22:00:00Z,2\n", "UTC"),
+        ("year,x\n1990,5%\n1991,0.04\n", "percentages"),
+        ("year,x\n1990,5\n1991,-99.99\n", "missing_marks"),
+        (LAYOUTS["a second table"][0], "first of 2 tables"),
+    ],
+)
+def test_what_may_not_be_meant_gets_a_warning(read_file, text, words):
+    (note,) = read_file(text).notes
+    assert words in note
 
 
 def test_values_that_look_like_years_are_not_an_axis(read_file):
@@ -143,6 +159,8 @@ def test_each_key_of_a_long_table_is_a_series_even_where_they_do_not_overlap(rea
         (PLAIN.replace("3.0", '3,"open'), {}, None, "line 4.*quotation"),
         (LAYOUTS["side by side"][0], {"column": "gdp"}, "date_column", "dated by"),
         (LAYOUTS["long"][0], {"where": {"unique_id": 9}}, "where", "7, 8"),
+        ("date,x\n20200227,1\n20200228,2\n20200230,3\n", {}, "date_format", "20200230"),
+        ("date,x\n30012020,1\n31012020,2\n03022020,3\n", {"column": "x"}, "date_format", "30012020"),
         ("date,gdp\n", {}, None, "no table"),
         ("<!DOCTYPE html><p>Not found", {}, "source", "HTML"),
     ],
