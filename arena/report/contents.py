@@ -1,0 +1,162 @@
+"""What goes into a run's report: which series, metrics and horizons, and each section."""
+
+import functools
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from arena.errors import ArenaError, suggestion
+from arena.judge import MOST_SERIES_SHOWN, Judge
+from arena.registry import Registry
+from arena.report.exhibit import Exhibit
+from arena.report.sections import calibration, choices, pairs, paths, standings, troubles
+from arena.report.view import View
+from arena.scoring.pooling import geometric_mean
+from arena.selection import Horizons, Names, chosen_horizons, chosen_series
+from arena.store.stored_run import StoredRun
+
+_USUAL_METRICS = ("rmse", "mae", "crps")
+_MOST_HORIZONS = 12
+_MOST_NUMBERS = 300_000
+_MOST_CONFIDENCE_SETS = 24
+
+
+@dataclass(frozen=True)
+class Section:
+    """Each exhibit comes with the place of its view, or None if it is about the whole run."""
+
+    key: str
+    title: str
+    question: str
+    exhibits: list[tuple[int | None, Exhibit]]
+
+
+class Contents:
+    """`views`, `metrics` and `horizons` are what the switches offer; the first of each is shown."""
+
+    def __init__(
+        self,
+        stored: StoredRun,
+        registry: Registry | None,
+        *,
+        benchmark: str | None = None,
+        metric: str = "rmse",
+        series: Names = None,
+        horizon: Horizons = None,
+    ) -> None:
+        self.stored = stored
+        judge = Judge([stored], registry)
+        named = None if series is None else chosen_series(series, stored.series_names)
+        asked = None if horizon is None else chosen_horizons(horizon, stored.horizon)
+        known = judge.registry.entries["metric"]
+        if metric not in known:
+            raise ArenaError(f'There is no metric "{metric}". {suggestion(metric, known)}')
+
+        several = len(stored.series_names) > 1
+        only = None if several else stored.series_names[0]
+        self.whole = View(judge, only, [metric], benchmark, _further_metrics(judge.registry))
+        self.metrics = {
+            name: str(board.metrics[name].label) for name, board in self.whole.boards.items()
+        }
+        self.remark = ""
+        self.views = [self.whole]
+        if several:
+            details = [
+                View(Judge([stored], judge.registry), name, list(self.metrics), benchmark)
+                for name in named or self._few_series()
+            ]
+            pooled_first = len(stored.series_names) > MOST_SERIES_SHOWN and not named
+            self.views = [self.whole, *details] if pooled_first else [*details, self.whole]
+        self.horizons = asked or self._affordable_horizons()
+
+    def sections(self) -> list[Section]:
+        sets = len(self.views) * len(self.metrics) * len(self.horizons)
+        confidence_set = functools.partial(
+            standings.confidence_set,
+            every_metric=len(self.metrics) == 1 or sets <= _MOST_CONFIDENCE_SETS,
+        )
+        section = self._section
+        return [
+            section("verdict", "Verdict", "", standings.verdict),
+            section("leaderboard", "Leaderboard", "", standings.leaderboard),
+            section("horizons", "By horizon", "Does a lead last?", standings.by_horizon),
+            section("forecasts", "Forecasts", "What did they say?", paths.forecasts),
+            section("gains", "Cumulative loss", "When was a lead built?", paths.cumulative_loss),
+            section("pairs", "Pairwise", "Who beats whom?", pairs.pairwise),
+            section("set", "Confidence set", "Who cannot be ruled out?", confidence_set),
+            section(
+                "periods",
+                "Periods and regimes",
+                "Where does a model win?",
+                standings.periods_and_regimes,
+            ),
+            section("intervals", "Intervals", "Can they be believed?", calibration.calibration),
+            section("choices", "Thresholds and orders", "Did they settle?", choices.choices),
+            Section(
+                "troubles",
+                "Failures",
+                "What went wrong, in the whole run?",
+                [(None, exhibit) for exhibit in troubles.troubles(self.whole)],
+            ),
+        ]
+
+    def _section(
+        self,
+        key: str,
+        title: str,
+        question: str,
+        build: Callable[[View, Sequence[int]], Iterable[Exhibit]],
+    ) -> Section:
+        exhibits = [
+            (place, exhibit)
+            for place, view in enumerate(self.views)
+            for exhibit in build(view, self.horizons)
+        ]
+        return Section(key, title, question, list(exhibits))
+
+    def _few_series(self) -> list[str]:
+        """All of a few series. Of many, those that show the range of the leading rival's luck."""
+        names, whole = self.stored.series_names, self.whole
+        if len(names) <= MOST_SERIES_SHOWN:
+            return names
+        advice = "`arena report --series NAME` shows another."
+        rivals = [entrant for entrant in whole.ranked() if entrant != whole.sample.benchmark]
+        if rivals:
+            scores = next(iter(whole.boards.values())).scores["rmse"]
+            ratios = geometric_mean(scores.relative[rivals[0]], axis=0)
+            order = np.argsort(ratios, kind="stable")[: np.count_nonzero(~np.isnan(ratios))]
+            if len(order) >= 3:
+                best, middle, worst = (names[order[at]] for at in (0, len(order) // 2, -1))
+                self.remark = (
+                    f"Three series have details: those on which {whole.panel.entrants[rivals[0]]} "
+                    f"did best ({best}), middling ({middle}) and worst ({worst}) against the "
+                    f"benchmark, by RMSE. {advice}"
+                )
+                return [best, middle, worst]
+        self.remark = f"The first three series have details. {advice}"
+        return names[:3]
+
+    def _affordable_horizons(self) -> list[int]:
+        """All of them, or as many as keep the file small, closer together at the short end."""
+        entrants, metrics = len(self.stored.entrants), len(self.metrics)
+        numbers = entrants * sum(
+            2 * metrics * entrants + (3 + metrics) * min(view.panel.shape[2], paths.MOST_POINTS)
+            for view in self.views
+            if not view.pooled
+        )
+        count = int(np.clip(_MOST_NUMBERS // max(numbers, 1), 2, _MOST_HORIZONS))
+        if self.stored.horizon <= count:
+            return list(range(1, self.stored.horizon + 1))
+        return np.unique(np.geomspace(1, self.stored.horizon, count).round()).astype(int).tolist()
+
+
+def _further_metrics(registry: Registry) -> list[str]:
+    """The usual ones, and the user's own."""
+    return [
+        name
+        for name, entry in sorted(
+            registry.entries["metric"].items(), key=lambda item: item[0] not in _USUAL_METRICS
+        )
+        if name in _USUAL_METRICS or not entry.origin.endswith("(forecasting-arena)")
+    ]

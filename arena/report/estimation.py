@@ -1,0 +1,172 @@
+"""A fit as the papers' estimation table, and a forecast as a table with intervals."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from arena.report.table import Cell, Table, decimals_for, fixed
+
+_STATISTICS = {
+    "n": "observations",
+    "ssr": "SSR",
+    "loglik": "log-likelihood",
+    "aic": "AIC",
+    "aicc": "AICc",
+    "bic": "BIC",
+}
+_CHECKS = {"ljung_box": "Ljung-Box", "mcleod_li": "McLeod-Li", "jarque_bera": "Jarque-Bera"}
+_INTERVALS = {"50%": ("q25", "q75"), "80%": ("q10", "q90"), "95%": ("q025", "q975")}
+_MOST_LISTED = 12
+
+
+def estimation_tables(record: Mapping[str, Any]) -> list[Table]:
+    """The equations, estimates, statistics and residual checks, of those that the fit has."""
+    parts = [_equations(record), _estimates(record), _statistics(record), _checks(record)]
+    tables = [table for table in parts if table.rows]
+    tables[0] = replace(tables[0], title=record["title"])
+    tables[-1] = replace(tables[-1], notes=[*tables[-1].notes, *record["notes"]])
+    return tables
+
+
+def estimation_rows(record: Mapping[str, Any]) -> pd.DataFrame:
+    """The same numbers in full, a row each, for a spreadsheet."""
+    rows = [
+        *(("parameter", *row, None) for row in _parameters(record)),
+        *(("statistic", name, value, None, None) for name, value in _details(record).items()),
+        *(
+            ("residual_check", _check_name(check), check["statistic"], None, check["p_value"])
+            for check in record["residual_checks"]
+        ),
+    ]
+    return pd.DataFrame(
+        rows, columns=["part", "name", "value", "standard_error", "p_value"], dtype=object
+    )
+
+
+def forecast_table(rows: pd.DataFrame) -> Table:
+    first = rows.iloc[0]
+    shown = {name: rows[name] for name in ("mean", "median", "sd")}
+    for level, (low, high) in _INTERVALS.items():
+        shown |= {f"{level} low": rows[low], f"{level} high": rows[high]}
+    shown = {name: values for name, values in shown.items() if values.notna().any()}
+    decimals = decimals_for(shown.get("sd", shown["mean"]), 3, at_least=1)
+    body = [
+        [
+            Cell(row.target),
+            Cell(str(row.horizon)),
+            *(
+                Cell(fixed(values.iloc[place], decimals), "!" * (row.explosive and name == "mean"))
+                for name, values in shown.items()
+            ),
+        ]
+        for place, row in enumerate(rows.itertuples())
+    ]
+    notes = ["Intervals are central."] if len(shown) > 3 else ["This forecast has no intervals."]
+    if pd.notna(first["regime"]):
+        notes.append(f"The first step is in regime {first['regime']}.")
+    if rows["explosive"].any():
+        notes.append("! marks an explosive forecast.")
+    return Table(
+        ["target", "h", *shown],
+        body,
+        numeric=[False] + [True] * (len(shown) + 1),
+        keys=2,
+        title=f"{first['series']}: {first['entrant']} from {first['origin']}",
+        notes=[" ".join(notes)],
+    )
+
+
+def _parameters(record: Mapping[str, Any]) -> Iterator[tuple[str, Any, float | None]]:
+    """Each number with its standard error. A vector takes a row for each element."""
+    for name, value in record["details"]["parameters"].items():
+        error = record["standard_errors"].get(name)
+        if isinstance(value, list) and 0 < len(value) <= 10 * _MOST_LISTED:
+            errors = error if np.shape(error) == (len(value),) else [None] * len(value)
+            for place, element in enumerate(value):
+                yield f"{name}[{place + 1}]", element, errors[place]
+        else:
+            yield name, value, error
+
+
+def _details(record: Mapping[str, Any]) -> dict[str, Any]:
+    details = {key: value for key, value in record["details"].items() if key != "parameters"}
+    if record["regime_sizes"]:
+        details.setdefault("regime_sizes", record["regime_sizes"])
+    return details
+
+
+def _equations(record: Mapping[str, Any]) -> Table:
+    return Table(["equation"], [[Cell(line)] for line in record["equations"]], [False])
+
+
+def _estimates(record: Mapping[str, Any]) -> Table:
+    def row(name: str, value: Any, error: Any) -> list[Cell]:
+        known = _is_number(error) and _is_number(value)
+        ratio = fixed(value / error, 2) if known and error > 0 else ""
+        texts = (name, _aligned(value), _aligned(error) if known else "", ratio)
+        return [Cell(text) for text in texts]
+
+    rows = [row(*parameter) for parameter in _parameters(record)]
+    table = Table(["parameter", "estimate", "std. error", "t"], rows, [False, True, True, True])
+    return table if any(cells[2].text for cells in rows) else table.only([0, 1])
+
+
+def _statistics(record: Mapping[str, Any]) -> Table:
+    rows = [
+        [Cell(_STATISTICS.get(name, name.replace("_", " "))), Cell(_written(value))]
+        for name, value in _details(record).items()
+        if value not in (None, [], {}) and name != "threshold_set"  # The notes put it in words.
+    ]
+    return Table(["statistic", "value"], rows, [False, False])
+
+
+def _checks(record: Mapping[str, Any]) -> Table:
+    checks = record["residual_checks"]
+    rows = [
+        [
+            Cell(_check_name(check)),
+            *(
+                Cell(fixed(check[key], 3) if _is_number(check[key]) else "-")
+                for key in ("statistic", "p_value")
+            ),
+        ]
+        for check in checks
+    ]
+    notes = list(dict.fromkeys(check["note"] for check in checks if check.get("note")))
+    return Table(["residual check", "statistic", "p-value"], rows, [False, True, True], notes=notes)
+
+
+def _check_name(check: Mapping[str, Any]) -> str:
+    name = _CHECKS.get(check["test"], check["test"])
+    return f"{name}({check['lags']:.0f})" if _is_number(check["lags"]) else str(name)
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float | np.number) and math.isfinite(value)
+
+
+def _aligned(value: Any) -> str:
+    """Four decimals, unless that would hide a small number."""
+    if not isinstance(value, float):
+        return _written(value)
+    return f"{value:.3e}" if 0 < abs(value) < 1e-3 or abs(value) >= 1e9 else f"{value:z.4f}"
+
+
+def _written(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key}: {_written(each)}" for key, each in value.items())
+    if isinstance(value, list):
+        items = [
+            f"[{_written(each)}]" if isinstance(each, list) else _written(each)
+            for each in value[:_MOST_LISTED]
+        ]
+        return ", ".join(items + ["..."] * (len(value) > _MOST_LISTED))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.3f}" if 1e3 <= abs(value) < 1e12 else f"{value:.6g}"
+    return "-" if value is None else str(value)

@@ -1,0 +1,113 @@
+"""The figures of a single model: its fit, and its fan chart."""
+
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from arena.contracts.model import Curve
+from arena.data.calendar import labels
+from arena.report.charts import COLOURS, FAINT, GREY, INK, TONES, period_ticks, sane_limits
+from arena.report.figures import add_legend, caption, saved_figure, set_ticks
+
+_MARKERS = "vo^sD"
+_FAN = {
+    "95%": ("q025", "q975", TONES[2]),
+    "80%": ("q10", "q90", TONES[1]),
+    "50%": ("q25", "q75", TONES[0]),
+}
+_LEAST_HISTORY = 40
+
+
+def save_fit(
+    path: str | PathLike[str],
+    title: str,
+    series: pd.Series,
+    regimes: pd.Series | None,
+    residuals: pd.Series | None,
+    curves: Sequence[Curve],
+) -> Path:
+    """The series with its regimes; below it the curves, or for want of any the residuals."""
+    if not curves and residuals is not None:
+        curves = [Curve("Residuals", residuals.to_numpy(), level=0)]
+    with saved_figure(2.7 + 1.9 * len(curves), path) as figure:
+        heights = [1.3] + [1] * len(curves)
+        top, *below = figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0]
+        x = np.arange(len(series))
+        top.plot(x, series.to_numpy(), color=INK if regimes is None else GREY, linewidth=0.7)
+        top.set_title(caption(title, 85))
+        _date(top, x, labels(series.index), series.index)
+        if regimes is not None:
+            add_legend(figure, _mark_regimes(top, series, regimes))
+        for axes, curve in zip(below, curves, strict=True):
+            _draw_curve(axes, curve, x)
+            if curve.x is None:
+                axes.sharex(top)
+    return Path(path)
+
+
+def save_fan(path: str | PathLike[str], series: pd.Series, rows: pd.DataFrame) -> Path:
+    """The latest values, and from the last of them the forecast with its central intervals."""
+    recent = series.iloc[-max(_LEAST_HISTORY, 3 * len(rows)) :]
+    x = np.arange(len(recent) + len(rows))
+    ahead = x[len(recent) - 1 :]
+
+    def joined(column: str) -> np.ndarray:
+        return np.append(recent.iloc[-1], rows[column].to_numpy())
+
+    with saved_figure(3.6, path) as figure:
+        axes = figure.subplots()
+        (actual,) = axes.plot(x[: len(recent)], recent.to_numpy(), color=INK, linewidth=1)
+        (mean,) = axes.plot(ahead, joined("mean"), color=COLOURS[0], linewidth=1.5)
+        bands = [
+            (axes.fill_between(ahead, joined(low), joined(high), color=tone, lw=0), level)
+            for level, (low, high, tone) in _FAN.items()
+            if rows[low].notna().any() and rows[high].notna().any()
+        ]
+        axes.axvline(ahead[0], color=FAINT, linewidth=0.7, zorder=0.8)
+        first = rows.iloc[0]
+        title = caption(f"{first['series']}: {first['entrant']} from {first['origin']}", 70)
+        if rows["explosive"].any():
+            title += " (explosive)"
+            if limits := sane_limits(series.to_numpy()):
+                axes.set_ylim(*np.clip(axes.get_ylim(), *limits))
+        axes.set_title(title)
+        _date(axes, x, [*labels(recent.index), *rows["target"]], series.index)
+        add_legend(figure, [(actual, "actual"), (mean, "mean forecast"), *bands[::-1]])
+    return Path(path)
+
+
+def _date(axes: Axes, x: np.ndarray, names: list[str], periods: pd.Index) -> None:
+    dated = isinstance(periods, pd.PeriodIndex | pd.DatetimeIndex)
+    set_ticks(axes, period_ticks(x.tolist(), names, dated))
+
+
+def _mark_regimes(axes: Axes, series: pd.Series, regimes: pd.Series) -> list[tuple[Any, str]]:
+    entries = []
+    for slot, regime in enumerate(np.unique(regimes)):
+        places = len(series) - len(regimes) + np.flatnonzero(regimes == regime)
+        (points,) = axes.plot(
+            places,
+            series.to_numpy()[places],
+            _MARKERS[slot % 5],
+            color=COLOURS[(1, 0, 2, 3, 4)[slot % 5]],
+            markersize=3.4 if len(series) < 600 else 1.8,
+            markeredgewidth=0,
+        )
+        entries.append((points, f"regime {regime} (n = {len(places):,})"))
+    return entries
+
+
+def _draw_curve(axes: Axes, curve: Curve, periods: np.ndarray) -> None:
+    x = periods[len(periods) - len(curve.y) :] if curve.x is None else curve.x
+    axes.plot(x, curve.y, color=COLOURS[0], linewidth=0.9 if curve.x is None else 1.2)
+    for mark in curve.marks:
+        axes.axvline(mark, color=COLOURS[1], linewidth=0.9, dashes=(4, 2))
+    if curve.level is not None:
+        axes.axhline(curve.level, color=GREY, linewidth=0.8, dashes=(1.2, 1.6))
+    axes.set(xlabel=caption(curve.x_label), ylabel=caption(curve.y_label, 30))
+    axes.set_title(caption(curve.title, 85))

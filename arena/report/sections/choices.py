@@ -1,0 +1,70 @@
+"""How the thresholds, orders and delays that the models chose moved over the origins."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from arena.report.charts import Line, Lines
+from arena.report.exhibit import Exhibit
+from arena.report.sections.paths import CHOOSE_A_SERIES
+from arena.report.view import View
+
+_KINDS = {
+    "thresholds": ("thresholds",),
+    "orders": ("order", "orders", "seasonal_order", "delay", "duration"),
+}
+_PARTS = {"order": "pdq", "seasonal_order": "PDQ"}
+_MOST_POINTS = 1000
+
+
+def choices(view: View, _horizons: Sequence[int]) -> Iterator[Exhibit]:
+    if view.pooled:
+        yield CHOOSE_A_SERIES
+        return
+    steady, drawn = [], False
+    for model, fits in view.stored.fits(series=[str(view.name)]).groupby("model", sort=False):
+        stride = -(-len(fits) // _MOST_POINTS)
+        details = [json.loads(text) if isinstance(text, str) else {} for text in fits["details"]]
+        places = view.series.index.get_indexer(fits["origin"])[::stride]
+        held = []
+        for kind, keys in _KINDS.items():
+            chosen = pd.DataFrame([dict(_numbers(each, keys)) for each in details], dtype=float)
+            moves = chosen.nunique() > 1
+            held += [
+                f"{name} = {chosen[name].dropna().iloc[0]:.6g}" for name in chosen.columns[~moves]
+            ]
+            if moves.any():
+                drawn = True
+                lines = [
+                    Line(name, chosen[name].to_numpy()[::stride], "plain")
+                    for name in chosen.columns[moves]
+                ]
+                chart = Lines(
+                    *view.axis(places), lines, "origin", steps=True, whole=kind == "orders"
+                )
+                yield Exhibit(f"{model}: {kind}", chart=chart, name=f"{kind}-{model}")
+        if held:
+            steady.append(f"{model} ({', '.join(held)})")
+    if steady:
+        yield Exhibit(notes=[f"The same in every fit: {'; '.join(steady)}."])
+    elif not drawn:
+        yield Exhibit(notes=["No model chose a threshold or an order."])
+
+
+def _numbers(details: Mapping[str, Any], keys: Sequence[str]) -> Iterator[tuple[str, float]]:
+    for key in keys:
+        value = details.get(key)
+        if not isinstance(value, list):
+            named = {key: value}
+        elif key in _PARTS and len(value) == 3:
+            named = dict(zip(_PARTS[key], value, strict=True))
+        else:
+            stem = "order of regime" if key == "orders" else key.removesuffix("s")
+            named = {
+                stem if len(value) == 1 else f"{stem} {number}": each
+                for number, each in enumerate(value, 1)
+            }
+        yield from ((name, each) for name, each in named.items() if isinstance(each, int | float))

@@ -1,0 +1,163 @@
+"""Who is ahead: overall, by horizon, in the confidence set, and in each period and regime."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from arena.errors import ArenaError
+from arena.report.charts import Line, Lines, even_ticks
+from arena.report.exhibit import NEUTRAL, Exhibit, ratio_tones
+from arena.report.leaderboard import (
+    EMPTY,
+    leaderboard_legend,
+    leaderboard_tables,
+    leaderboard_title,
+    stars,
+)
+from arena.report.table import Cell, Table, decimals_for, fixed
+from arena.report.view import View
+from arena.scoring.leaderboard import Standing
+from arena.scoring.verdict import leaderboard_verdict, score_words
+
+_MOST_SWITCHING_MODELS = 2
+_MOST_REGIMES = 3
+_MOST_PERIODS = 8
+
+
+def verdict(view: View, _horizons: Sequence[int]) -> Iterator[Exhibit]:
+    for metric, board in view.boards.items():
+        yield Exhibit(lead=leaderboard_verdict(board, view.standing(metric)), metric=metric)
+
+
+def leaderboard(view: View, _horizons: Sequence[int]) -> Iterator[Exhibit]:
+    for metric, board in view.boards.items():
+        standing = view.standing(metric)
+        scores, *across_series = leaderboard_tables(board)
+        tones = ratio_tones(standing.columns["relative"]) if standing.shown == "relative" else None
+        yield Exhibit(str(scores.title), scores, tones, notes=scores.notes, metric=metric)
+        for table in across_series:
+            yield Exhibit(str(table.title), table, metric=metric)
+
+
+def by_horizon(view: View, _horizons: Sequence[int]) -> Iterator[Exhibit]:
+    for metric, board in view.boards.items():
+        standing = view.standing(metric)
+        relative, columns = standing.shown == "relative", standing.columns
+        lines = [
+            Line(
+                name,
+                columns[standing.shown][place],
+                "benchmark" if place == standing.benchmark else "entrant",
+                *(columns[f"relative_{end}"][place] for end in ("low", "high") if view.pooled),
+            )
+            for place, name in enumerate(standing.entrants)
+            if not np.isnan(columns[standing.shown][place]).all()
+            and not (relative and place == standing.benchmark)
+        ]
+        if not relative:
+            lines = [replace(line, low=None, high=None) for line in lines]
+        if len(standing.horizons) < 2 or not lines:
+            reason = "The run has one horizon." if lines else "There is no entrant to draw."
+            yield Exhibit(notes=[reason], metric=metric)
+            continue
+        labels = list(map(str, standing.horizons))
+        chart = Lines(
+            np.array(standing.horizons),
+            [f"h = {label}" for label in labels],
+            even_ticks(standing.horizons, labels, 12),
+            lines,
+            x_label="horizon",
+            y_label="relative " * relative + score_words(board),
+            band="95% interval over series",
+            level=1.0 if relative else None,
+            level_name=f"{view.benchmark} (benchmark)",
+        )
+        notes = ["Below the line beats the benchmark."] * relative
+        title = leaderboard_title(board, standing)
+        yield Exhibit(title, chart=chart, name="by-horizon", notes=notes, metric=metric)
+
+
+def confidence_set(view: View, horizons: Sequence[int], every_metric: bool) -> Iterator[Exhibit]:
+    """The bootstraps are the report's slowest part, so a large one makes them for one metric."""
+    for metric in list(view.boards)[: None if every_metric else 1]:
+        board = view.narrowed(metric, horizons, mcs=True)
+        standing, key = board.standing(view.name), metric if every_metric else None
+        whole = list(horizons) == view.boards[metric].horizons
+        plain = view.boards[metric] if whole else view.narrowed(metric, horizons, mcs=False)
+        said = leaderboard_verdict(plain, plain.standing(view.name))
+        lead = [each for each in leaderboard_verdict(board, standing) if each not in said]
+        if np.isnan(standing.columns["mcs_p_value"]).all():
+            yield Exhibit(notes=lead or ["There is no confidence set."], metric=key)
+            continue
+        *_, table = leaderboard_tables(board)
+        inside = standing.columns["in_mcs"]
+        tones = np.select([inside == 1, inside == 0], [NEUTRAL - 1, NEUTRAL + 2], NEUTRAL)
+        notes = list(table.notes)
+        if not every_metric:
+            notes.append("This table does not follow the metric switch.")
+        yield Exhibit(str(table.title), table, tones, lead=lead, notes=notes, metric=key)
+
+
+def periods_and_regimes(view: View, horizons: Sequence[int]) -> Iterator[Exhibit]:
+    slices = dict(_slices(view))
+    if not slices:
+        advice = "To compare stretches of time, name them under [periods] in the experiment."
+        yield Exhibit(notes=[f"There are no named periods or regimes to show. {advice}"])
+        return
+    for metric, board in view.boards.items():
+        whole = view.standing(metric)
+        parts, notes = {"all targets": whole}, [leaderboard_legend(board, whole)]
+        for heading, options in slices.items():
+            try:
+                parts[heading] = view.board(metric, **options).standing(view.name)
+            except ArenaError as error:
+                notes.append(f"{heading}: {error}")
+        if any("regime" in options for options in slices.values()):
+            notes.append("A regime's column keeps the origins at which that model was in it.")
+        for horizon in horizons:
+            table, tones = _side_by_side(parts, horizon)
+            title = f"{leaderboard_title(board, whole)}, h = {horizon}"
+            yield Exhibit(title, table, tones, notes=notes, metric=metric, horizon=horizon)
+
+
+def _slices(view: View) -> Iterator[tuple[str, dict[str, str]]]:
+    """Each column's heading, with the leaderboard's option that picks it."""
+    for name, (first, last) in list(view.stored.periods.items())[:_MOST_PERIODS]:
+        yield f"{name}\n{first} to {last}", {"period": name}
+    if view.pooled or view.single_origin:
+        return  # Regime 1 of one series has nothing to do with regime 1 of another.
+    rows = view.stored.forecasts(["model", "regime"], series=[str(view.name)], horizons=[1])
+    seen = rows.dropna().groupby("model", observed=True)["regime"].unique()
+    switching = [(model, regimes) for model, regimes in seen.items() if len(regimes) > 1]
+    for model, regimes in switching[:_MOST_SWITCHING_MODELS]:
+        for regime in sorted(map(int, regimes))[:_MOST_REGIMES]:
+            yield f"{model}\nregime {regime}", {"regime": f"{model}:{regime}"}
+
+
+def _side_by_side(parts: dict[str, Standing], horizon: int) -> tuple[Table, np.ndarray | None]:
+    whole = next(iter(parts.values()))
+
+    def gathered(name: str) -> np.ndarray:
+        return np.column_stack(
+            [
+                part.columns[name][list(map(part.entrants.index, whole.entrants)), horizon - 1]
+                for part in parts.values()
+            ]
+        )
+
+    values, p_values, relative = gathered(whole.shown), gathered("p_value"), whole.shown != "score"
+    decimals = 3 if relative else decimals_for(values.ravel(), 3, at_least=1)
+    rows = [
+        [
+            Cell(name),
+            *(
+                Cell(fixed(value, decimals) or EMPTY, stars(p_value))
+                for value, p_value in zip(values[place], p_values[place], strict=True)
+            ),
+        ]
+        for place, name in enumerate(whole.entrants)
+    ]
+    footer = [[Cell("n"), *(Cell(f"{n:,}") for n in gathered("n")[whole.benchmark])]]
+    table = Table(["entrant", *parts], rows, [False] + [True] * len(parts), footer=footer)
+    return table, ratio_tones(values) if relative else None

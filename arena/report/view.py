@@ -1,0 +1,99 @@
+"""What the report's series switch chooses between: one series, or all of them pooled."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from arena.contracts.metric import Metric
+from arena.errors import ArenaError
+from arena.judge import Judge
+from arena.report.charts import Ticks, period_ticks
+from arena.scoring.leaderboard import Leaderboard, Standing
+from arena.scoring.scores import as_metric
+from arena.selection import Selection
+from arena.store.stored_run import StoredRun
+
+log = logging.getLogger("arena")
+
+COVERAGES = ("coverage_50", "coverage_80", "coverage_90", "coverage_95")
+
+
+class View:
+    """The scored forecasts of the series `name`, or with None of all. They are read once.
+
+    `boards` has a leaderboard for each of `metrics`, and for those of `further` that give a score.
+    """
+
+    def __init__(
+        self,
+        judge: Judge,
+        name: str | None,
+        metrics: Sequence[str],
+        benchmark: str | None,
+        further: Sequence[str] = (),
+    ) -> None:
+        self.judge, self.name, self.pooled = judge, name, name is None
+        self.stored: StoredRun = judge.lineup.first
+        self._benchmark = benchmark
+        known = judge.registry.all("metric")
+        self.coverages = {each: as_metric(each, known[each]) for each in COVERAGES if each in known}
+        needs = {"pit", *(need for each in self.coverages.values() for need in each.needs)}
+        for each in (*metrics, *further):
+            with suppress(ArenaError):  # Its leaderboard will say what is wrong.
+                needs.update(as_metric(each, known[each]).needs)
+        labels = bool(self.stored.periods) or not self.pooled
+        self.sample = judge.sample(Selection(name), needs, benchmark=benchmark, labels=labels)
+        self.panel = self.sample.panel
+        self.benchmark = self.panel.entrants[self.sample.benchmark]
+        self.single_origin = not self.pooled and bool(self.sample.single_origin[0])
+        self.boards = {metric: self.board(metric) for metric in metrics}
+        for metric in (each for each in further if each not in metrics):
+            try:
+                board = self.board(metric)
+            except ArenaError as error:
+                log.warning(f"{error} It is left out of the report.")
+            else:
+                if not np.isnan(board.columns["score"]).all():
+                    self.boards[metric] = board
+
+    def board(self, metric: str, **options: Any) -> Leaderboard:
+        """`options` are those of `arena leaderboard`."""
+        return self.judge.leaderboard(
+            metric,
+            series=self.name,
+            benchmark=self._benchmark,
+            pooled=self.pooled,
+            every_score=False,
+            **options,
+        )
+
+    def narrowed(self, metric: str, horizons: Sequence[int], mcs: bool) -> Leaderboard:
+        """The leaderboard at some horizons, from the rows already read."""
+        metrics: Mapping[str, Metric] = self.boards[metric].metrics
+        options: dict[str, Any] = {"pooled": self.pooled, "mcs": mcs, "seed": self.judge.seed}
+        return Leaderboard(self.sample, metrics, metric, horizons=horizons, **options)
+
+    def standing(self, metric: str) -> Standing:
+        return self.boards[metric].standing(self.name)
+
+    def ranked(self, metric: str | None = None) -> list[int]:
+        """The places of the entrants that have a score, best first; by default by the first."""
+        standing = self.standing(metric or next(iter(self.boards)))
+        scored = ~np.isnan(standing.columns["score"]).all(axis=1)
+        return [self.panel.entrants.index(standing.entrants[e]) for e in np.flatnonzero(scored)]
+
+    @cached_property
+    def series(self) -> pd.Series:
+        return self.stored.series(str(self.name))
+
+    def axis(self, places: np.ndarray) -> tuple[np.ndarray, list[str], Ticks]:
+        """These places in the series as a chart's `x`, `labels` and `ticks`."""
+        labels = self.series.index[places].tolist()
+        every = range(places[0], places[-1] + 1)
+        ticks = period_ticks(every, self.series.index[every].tolist(), self.stored.dated)
+        return places, labels, ticks
