@@ -1,0 +1,94 @@
+"""Tests of the number of regimes in a threshold autoregression, with bootstrapped p-values."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+import arena
+from arena_diagnostics.linear_null import (
+    autoregression,
+    delays_of,
+    order_of,
+    rebuilt,
+    regression,
+    replicated,
+    standardised,
+)
+from arena_models.lags import lag_matrix
+from arena_models.threshold.search import best_split
+
+TRIM = 0.15
+_CHAN_TRIM = 0.25
+
+
+@dataclass(frozen=True)
+class Regimes:
+    """Threshold autoregressions of one order, all fitted to one sample."""
+
+    order: int
+    delays: Sequence[int]
+    trim: float
+
+    @property
+    def start(self) -> int:
+        return max(self.order, self.delays[-1])
+
+    def ssr(self, y: np.ndarray, regimes: int) -> float:
+        if regimes > 1:
+            return best_split(y, self.order, self.delays, self.trim, regimes).ssr
+        residuals = autoregression(y, self.order, self.start)[1]
+        return float(residuals @ residuals)
+
+    def statistic(self, y: np.ndarray, fewer: int, more: int) -> float:
+        """n (SSR_0 - SSR_1) / SSR_1."""
+        return (len(y) - self.start) * (self.ssr(y, fewer) / self.ssr(y, more) - 1)
+
+    def samples(self, y: np.ndarray, regimes: int) -> "functools.partial[np.ndarray]":
+        """Given a generator and a count, rebuilds `y` under its fit with one or two regimes."""
+        if regimes == 1:
+            return functools.partial(rebuilt, y, *autoregression(y, self.order, self.start))
+        split = best_split(y, self.order, self.delays, self.trim)
+        delay, (threshold,) = split.delay, split.thresholds
+        columns = np.column_stack([lag_matrix(y, self.order, self.start), y[self.start :]])
+        lower = y[self.start - delay : -delay] <= threshold
+        equations, residuals = zip(
+            regression(columns[lower]), regression(columns[~lower]), strict=True
+        )
+        return functools.partial(
+            rebuilt, y, equations, np.concatenate(residuals), delay=delay, threshold=threshold
+        )
+
+
+def chan(request: arena.DiagnosticRequest) -> arena.DiagnosticResult:
+    """Linearity against a threshold in the middle half of y[t-1] (Chan 1991), bootstrapped."""
+    trim = _CHAN_TRIM if request.trim is None else request.trim
+    family = Regimes(order_of(request), [request.delay or 1], trim)
+    return arena.DiagnosticResult(*_test(request, family, 1, 2))
+
+
+def hansen(request: arena.DiagnosticRequest) -> list[arena.DiagnosticResult]:
+    """One regime against two and three, and two against three (Hansen 1999), bootstrapped."""
+    trim = TRIM if request.trim is None else request.trim
+    family = Regimes(order_of(request), delays_of(request), trim)
+    results = [arena.DiagnosticResult(*_test(request, family, 1, 2), part="1 against 2")]
+    for fewer in (1, 2):
+        part = f"{fewer} against 3"
+        try:
+            if trim > 1 / 3 - 1e-3:
+                raise arena.ArenaError("three regimes need a trim below 1/3")
+            results.append(arena.DiagnosticResult(*_test(request, family, fewer, 3), part=part))
+        except arena.ArenaError as error:
+            results.append(arena.DiagnosticResult(None, part=part, note=f"not made: {error}"))
+    return results
+
+
+def _test(
+    request: arena.DiagnosticRequest, family: Regimes, fewer: int, more: int
+) -> tuple[float, float]:
+    y = standardised(request.y, family.start + more * (family.order + 2))
+    statistic = functools.partial(family.statistic, fewer=fewer, more=more)
+    observed, samples = statistic(y), family.samples(y, fewer)
+    p_value = request.bootstrap(observed, lambda *draw: replicated(statistic, samples(*draw)))
+    return observed, float(p_value)
