@@ -15,11 +15,14 @@ from arena.scoring.leaderboard import ALWAYS, Leaderboard
 from arena.scoring.panel import KEYS, Panel
 from arena.scoring.sample import POINTS, Sample, stored_columns
 from arena.scoring.scores import LOSS_NAMES, as_metric
+from arena.scoring.wording import listed
 from arena.selection import (
     Selection,
     chosen_horizons,
     chosen_series,
     origins_in_regime,
+    origins_named,
+    several,
     targets_within,
 )
 from arena.store.stored_run import StoredRun
@@ -145,6 +148,7 @@ class Judge:
         ranges = selection.ranges(lineup.periods)
         columns = stored_columns(needs, selection.point)
         columns |= {"origin", "target"} if labels else {"target"} if ranges else set()
+        columns |= set() if selection.origin is None else {"origin"}
         series = chosen_series(selection.series, lineup.series)
         horizons = list(horizons or chosen_horizons(selection.horizon, lineup.horizon))
         racing = [e for e in lineup.entrants if entrants is None or e in (benchmark, *entrants)]
@@ -155,6 +159,9 @@ class Judge:
         keep = np.ones(panel.shape[1:], bool)
         if ranges:
             keep &= targets_within(panel, ranges, lineup.first.dated)
+        if selection.origin is not None:
+            keep &= origins_named(panel, selection.origin)
+            scope.append(f"from {listed(map(str, several(selection.origin)))}")
         if selection.regime is not None:
             given, regime = selection.regime_parts()
             switch = lineup.entrant(given)

@@ -37,8 +37,8 @@ class Results:
         """A row per series, entrant and horizon, best entrant first, with every score.
 
         The options are the command's: `benchmark`, `horizon`, `series`, `period`, `start` and
-        `end` (--from and --to), `regime`, `point`, `cumulative`, `pooled`, `mcs`, `on_failure`.
-        The table's notes are in `attrs["notes"]`.
+        `end` (--from and --to), `origin`, `regime`, `point`, `cumulative`, `pooled`, `mcs`,
+        `on_failure`. The table's notes are in `attrs["notes"]`.
         """
         board = Judge(self.runs, self.registry).leaderboard(metric, **options)
         board.records.attrs["notes"] = leaderboard_notes(board)
@@ -48,7 +48,7 @@ class Results:
         """Every test between two entrants, a row per series and horizon; negative DM favours `a`.
 
         The options are `loss`, `alternative`, `overlap`, `bartlett`, and the leaderboard's
-        `horizon`, `series`, `period`, `start`, `end`, `regime`, `point` and `on_failure`.
+        `horizon`, `series`, `period`, `start`, `end`, `origin`, `regime`, `point`, `on_failure`.
         """
         comparison = Judge(self.runs, self.registry).comparison(a, b, **options)
         comparison.records.attrs["notes"] = comparison.notes()

@@ -22,13 +22,14 @@ _HORIZONS = re.compile(r"\s*([0-9]{1,9})\s*(?:-\s*([0-9]{1,9})\s*)?")
 
 @dataclass(frozen=True)
 class Selection:
-    """`period`, `start` and `end` limit the targets; `regime`, as ENTRANT:1, the origins."""
+    """`period`, `start` and `end` limit the targets; `origin` and `regime` the origins."""
 
     series: Names = None
     horizon: Horizons = None
     period: str | None = None
     start: object = None
     end: object = None
+    origin: object = None
     regime: str | None = None
     point: str = "mean"
     on_failure: str = "benchmark"
@@ -112,6 +113,16 @@ def targets_within(
         first, last = targets.categories[known[np.argsort(spans[known, 0])[[0, -1]]]]
         raise ArenaError(f"No target lies in that range: they run from {first} to {last}.")
     return panel.arranged(np.append(inside, False)[targets.codes], False).max(axis=0)
+
+
+def origins_named(panel: Panel, given: object) -> np.ndarray:
+    """Whether the origin at each place is one of those `given`."""
+    labels = panel.labels("origin")
+    known = [label for label in dict.fromkeys(labels.ravel()) if isinstance(label, str)]
+    wanted = [str(each) for each in several(given)]
+    for label in set(wanted) - set(known):
+        raise ArenaError(f'There is no origin "{label}". {suggestion(label, known)}')
+    return pd.DataFrame(labels).isin(wanted).to_numpy().any(axis=0)
 
 
 def origins_in_regime(panel: Panel, rows: pd.DataFrame, entrant: str, regime: int) -> np.ndarray:

@@ -49,3 +49,11 @@ SetFlag = Annotated[
         "--set", metavar="KEY=VALUE", help="Change a key: evaluation.horizon=4. May be repeated."
     ),
 ]
+SeriesFlag = Annotated[
+    list[str] | None,
+    typer.Option("--series", metavar="NAME", help="Only this series. May be repeated."),
+]
+OriginFlag = Annotated[
+    list[str] | None,
+    typer.Option("--origin", metavar="PERIOD", help="Only this origin. May be repeated."),
+]

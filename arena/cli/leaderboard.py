@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from arena.cli.flags import DbFlag, Format, FormatFlag, PluginFlag
+from arena.cli.flags import DbFlag, Format, FormatFlag, OriginFlag, PluginFlag, SeriesFlag
 
 if TYPE_CHECKING:
     from arena.results import Results
@@ -24,9 +24,6 @@ RunsFlag = Annotated[
 ]
 HorizonFlag = Annotated[
     list[str] | None, _flag("--horizon", "H", "Only these horizons: 4, or 1,4,8, or 1-4.")
-]
-SeriesFlag = Annotated[
-    list[str] | None, _flag("--series", "NAME", "Only this series. May be repeated.")
 ]
 PeriodFlag = Annotated[
     str | None, _flag("--period", "NAME", "Only the targets in this range of [periods].")
@@ -61,6 +58,7 @@ def leaderboard(
     period: PeriodFlag = None,
     start: FromFlag = None,
     end: ToFlag = None,
+    origin: OriginFlag = None,
     regime: RegimeFlag = None,
     point: PointFlag = "mean",
     cumulative: Annotated[
@@ -95,6 +93,7 @@ def leaderboard(
         period=period,
         start=start,
         end=end,
+        origin=origin,
         regime=regime,
         point=point,
         cumulative=cumulative,
@@ -146,6 +145,7 @@ def compare(
     period: PeriodFlag = None,
     start: FromFlag = None,
     end: ToFlag = None,
+    origin: OriginFlag = None,
     regime: RegimeFlag = None,
     point: PointFlag = "mean",
     on_failure: FailureFlag = "benchmark",
@@ -173,6 +173,7 @@ def compare(
         period=period,
         start=start,
         end=end,
+        origin=origin,
         regime=regime,
         point=point,
         on_failure=on_failure,

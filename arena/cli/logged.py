@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from arena.cli.flags import DbFlag, Format, FormatFlag, RunFlag
+from arena.cli.flags import DbFlag, Format, FormatFlag, OriginFlag, RunFlag, SeriesFlag
 from arena.cli.messages import say
 from arena.text import counted
 
@@ -17,11 +17,9 @@ commands.add_typer(runs_commands, name="runs")
 
 _ROWS_ON_A_TERMINAL = 50
 
-SeriesFlag = Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only this series.")]
 ModelFlag = Annotated[
     list[str] | None, typer.Option("--model", "-m", metavar="NAME", help="Only this model.")
 ]
-OriginFlag = Annotated[list[str] | None, typer.Option(metavar="PERIOD", help="Only this origin.")]
 FailedFlag = Annotated[bool, typer.Option("--failed", help="Only the failures.")]
 WhereFlag = Annotated[
     list[str] | None,

@@ -5,7 +5,8 @@ from scipy.special import chdtrc, ndtri
 
 from arena.scoring.pairwise import Outcome
 
-_FEWEST = 5
+# These tests are asymptotic: from a handful of errors they would award stars at random.
+_FEWEST = 10
 # A normal forecast can put an actual so far out that its PIT rounds to 0 or 1.
 _EDGE = 1e-16
 

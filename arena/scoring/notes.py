@@ -10,6 +10,8 @@ from arena.scoring.sample import Sample
 from arena.scoring.wording import agreeing, at_horizons, listed
 from arena.text import counted
 
+_EXTREME_RATIO = 10**6
+
 
 def leaderboard_notes(board: Leaderboard, series: str | None = None) -> list[str]:
     """The notes on one series, or with None on all of them."""
@@ -104,6 +106,14 @@ def _empty_scores(board: Leaderboard, which: slice) -> Iterator[str]:
             yield (
                 f"{agreeing(fewer, 'has', 'have')} a score on only some series. Mean ranks use the "
                 "series that all entrants have."
+            )
+        if 0 < (fewest := counts.max(0).min()) < (whole := len(board.sample.panel.series)):
+            yield f"At some horizon only {fewest:,} of the {whole:,} series have a {label}."
+        extreme = (chosen.relative < 1 / _EXTREME_RATIO) | (chosen.relative > _EXTREME_RATIO)
+        if swayed := named(extreme):
+            yield (
+                f"On some series the ratio of {listed(swayed)} is over {_EXTREME_RATIO:,} or under "
+                "its inverse, which sways a geometric mean: see the shares won and the ranks."
             )
 
 
