@@ -5,7 +5,6 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -23,8 +22,8 @@ _MOST_NOTES = 20  # Rows, on a sheet that only describes the data.
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)><(?!/)')
 
 
-def sheet_grids(content: bytes, sheet: str | None = None) -> Iterator[Grid]:
-    """The cells of the sheet asked for, or of each visible sheet in turn."""
+def sheet_grids(content: bytes, sheet: str | None = None) -> list[Grid]:
+    """The cells of the sheet asked for, or of each visible sheet."""
     import python_calamine as calamine
 
     try:
@@ -36,15 +35,15 @@ def sheet_grids(content: bytes, sheet: str | None = None) -> Iterator[Grid]:
             if each.typ == calamine.SheetTypeEnum.WorkSheet
             and (sheet or each.visible == calamine.SheetVisibleEnum.Visible)
         ]
-        for name in [_chosen(names, sheet)] if sheet else names:
-            yield _grid(book.get_sheet_by_name(name), name)
+        names = [_chosen(names, sheet)] if sheet else names
+        return [_grid(book.get_sheet_by_name(name), name) for name in names]
     except (calamine.CalamineError, zipfile.BadZipFile, zlib.error) as error:
         raise DataError(f"This workbook cannot be read: {error}", "source") from None
 
 
 def workbook_table(content: bytes, spec: ExogSpec) -> Table:
     """The sheet asked for, or else the first that has a table with periods."""
-    grids = sheet_grids(content, spec.sheet)
+    grids = iter(sheet_grids(content, spec.sheet))
     tables: list[tuple[Grid, Table]] = []
     errors = []
     for grid in grids:
