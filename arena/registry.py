@@ -1,6 +1,7 @@
 """Finds, loads and guards plugins."""
 
 import functools
+import inspect
 import logging
 from collections.abc import Iterable, Mapping
 from contextvars import ContextVar
@@ -40,7 +41,8 @@ class Registry:
         installed, problems = _installed()
         self.entries = {kind: dict(entries) for kind, entries in installed.items()}
         self.problems = list(problems)
-        for path in dict.fromkeys(PluginFile.read(path) for path in files):
+        paths = [files] if isinstance(files, str | PathLike) else files
+        for path in dict.fromkeys(PluginFile.read(path) for path in paths):
             try:
                 found = _register(path.load(), path.path, self.entries)
             except ArenaError as error:
@@ -133,7 +135,8 @@ def _register(plugin: object, origin: str, entries: dict[str, dict[str, Entry]])
             problems.append(f'The plugin {origin} has an unknown hook "{caller.name}". {advice}')
             continue
         try:
-            offers = [item for offered in caller() for item in _by_name(offered)]
+            # pluggy drops a None, which is what a forgotten `return` gives.
+            offers = [item for offered in caller() or [None] for item in _by_name(offered)]
         except (Exception, SystemExit) as error:
             problems.append(f"The plugin {origin} failed in {caller.name}: {cause(error)}")
             continue
@@ -143,7 +146,17 @@ def _register(plugin: object, origin: str, entries: dict[str, dict[str, Entry]])
                 problems.append(f'The {kind} "{name}" of the plugin {origin} is left out: {fault}.')
             else:
                 entries[kind][name] = Entry(name, value, origin)
-    if not callers:
+    marked = {each.function for caller in callers for each in caller.get_hookimpls()}
+    unmarked = [
+        hook
+        for hook in _HOOKS
+        if inspect.isfunction(function := getattr(plugin, hook, None)) and function not in marked
+    ]
+    problems += [
+        f"The plugin {origin} has {hook} without its decorator. Put @arena.hookimpl above it."
+        for hook in unmarked
+    ]
+    if not callers and not unmarked:
         problems.append(
             f"The plugin {origin} registers nothing. Mark a function such as arena_models "
             "with @arena.hookimpl."
@@ -153,7 +166,8 @@ def _register(plugin: object, origin: str, entries: dict[str, dict[str, Entry]])
 
 def _by_name(offered: object) -> Iterable[tuple[Any, Any]]:
     if not isinstance(offered, Mapping):
-        raise ArenaError(f"a hook returns a dict by name, not a {type(offered).__name__}")
+        given = "None" if offered is None else f"a {type(offered).__name__}"
+        raise ArenaError(f"a hook returns a dict by name, not {given}")
     return offered.items()
 
 
@@ -166,4 +180,8 @@ def _fault(kind: str, name: object, value: Any, taken: Mapping[str, Entry]) -> s
         return "that name is already taken by Arena"
     if kind in _REQUIRED and not (isinstance(value, type) and hasattr(value, _REQUIRED[kind])):
         return f"it must be a class with a {_REQUIRED[kind]} method"
+    if kind == "source" and not callable(value):
+        return "it must be a function of the text after the prefix"
+    if kind == "metric" and not (callable(value) or hasattr(value, "loss")):
+        return "it must be an arena.Metric or a function loss(actual, forecast)"
     return None

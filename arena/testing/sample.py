@@ -1,0 +1,70 @@
+"""The data that models are tried on, and the origins in it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from arena.data.calendar import labels
+from arena.data.reading import load_given, load_one
+from arena.data.series import TimeSeries
+from arena.errors import ArenaError
+from arena.registry import Registry
+
+HORIZON = 6
+SEED = 1
+_LENGTH = 160
+_SHORTEST = 24
+
+
+@dataclass(frozen=True)
+class Sample:
+    """`data` and `options` are what a race takes to read `series`."""
+
+    data: Any
+    options: Mapping[str, Any]
+    series: TimeSeries
+
+    @classmethod
+    def read(
+        cls, data: Any, options: Mapping[str, Any], columns: Iterable[str], registry: Registry
+    ) -> "Sample":
+        columns = list(dict.fromkeys(columns))
+        if data is None:
+            frame = pd.DataFrame(
+                {name: _cycles(seed) for seed, name in enumerate(["sample", *columns])},
+                pd.period_range("1980Q1", periods=_LENGTH, freq="Q"),
+            )
+            options = {**options, "column": "sample"}
+            dataset = load_given(frame, options, registry=registry, exog=columns)
+            return cls(frame, options, dataset.series[0])
+        series = load_one(data, options, registry=registry, exog=columns)
+        if len(series) < _SHORTEST:
+            raise ArenaError(f"The checks need {_SHORTEST} values; the data has {len(series)}.")
+        return cls(data, options, series)
+
+    @property
+    def step(self) -> int:
+        return min(max(8, self.series.season), len(self.series) // 8)
+
+    @property
+    def origins(self) -> list[int]:
+        """Three places in the series, the earliest first."""
+        return [len(self.series) - 2 - back * self.step for back in (2, 1, 0)]
+
+    def label(self, origin: int) -> str:
+        return labels(self.series.periods[origin : origin + 1])[0]
+
+
+def _cycles(seed: int) -> np.ndarray:
+    """Positive and quarterly, with a season, two regimes and changing volatility: a bit of each."""
+    rng = np.random.default_rng(seed)
+    y, variance, shock = np.zeros(_LENGTH), 1.0, 0.0
+    for t in range(2, _LENGTH):
+        variance = 0.15 + 0.25 * shock**2 + 0.6 * variance
+        shock = np.sqrt(variance) * rng.standard_normal()
+        pull = 0.6 * y[t - 1] if y[t - 1] > -0.5 else 0.5 + 0.2 * y[t - 1]
+        y[t] = pull - 0.15 * y[t - 2] + shock
+    return 20 + y + np.resize([0.3, 0.0, -0.4, 0.1], _LENGTH)

@@ -1,0 +1,79 @@
+"""One model on the sample, in this process: fitted and forecast as the engine would."""
+
+import copy
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from arena.contracts.model import Fit
+from arena.contracts.window import Window
+from arena.engine import summary
+from arena.engine.forecasting import checked_fit, forecast_with
+from arena.errors import FitError, cause
+from arena.registry import Registry
+from arena.testing.sample import HORIZON, SEED, Sample
+
+PATHS = 50
+Answer = dict[str, np.ndarray]
+"""By method: a row per horizon, with a column for each of `COMPARED`."""
+
+COMPARED = ["mean", "sd", "q05", "q95"]
+_COMPARED_PLACES = [summary.COLUMNS.index(name) for name in COMPARED]
+
+
+class Trial:
+    def __init__(self, model: Any, sample: Sample, registry: Registry) -> None:
+        # One copy for all the fits, so that state kept on it shows, and the caller's is untouched.
+        with suppress(Exception):
+            model = copy.deepcopy(model)
+        self.model, self.sample = model, sample
+        self.methods = {
+            "analytic": registry.build("method", "analytic"),
+            "skeleton": registry.build("method", "skeleton"),
+            "monte_carlo": registry.build("method", "monte_carlo", {"paths": PATHS}),
+        }
+        self.fitted: list[tuple[Window, Window]] = []
+
+    def window(self, origin: int) -> Window:
+        """A new one each time, with only the columns that the model asks for."""
+        whole = self.sample.series.window(0, origin + 1)
+        exog = {name: whole.exog[name] for name in getattr(self.model, "columns", ())}
+        return Window(whole.y, exog, whole.periods, whole.season)
+
+    def fit(self, window: Window) -> Fit:
+        self.fitted.append((window, window.with_values(window.y)))
+        return checked_fit(self.model, window)
+
+    def answer(
+        self, fit: Fit, fitted_on: Window, window: Window | None = None, horizon: int = HORIZON
+    ) -> Answer:
+        window = fitted_on if window is None else window
+        identity = SEED, self.sample.series.name, self.sample.label(len(window) - 1)
+        answer = {}
+        for name, method in self.methods.items():
+            if fit.can(method.needs):
+                made = forecast_with(
+                    name, method, self.model, fit, fitted_on, window, horizon, *identity
+                )
+                try:
+                    rows = summary.summarise(made, horizon, None, window)
+                except FitError as error:
+                    raise FitError(f"under {name}, {cause(error)}") from error
+                answer[name] = rows[:, _COMPARED_PLACES]
+        return answer
+
+    def refitted(self, window: Window) -> Answer:
+        return self.answer(self.fit(window), window)
+
+    def difference(self, one: Answer, other: Answer, tolerance: float = 1e-9) -> str | None:
+        """The first that is over `tolerance` standard deviations of the series, in words."""
+        limit = tolerance * self.sample.series.values.std()
+        for method in (name for name in one if name in other):
+            apart = ~np.isclose(one[method], other[method], rtol=1e-12, atol=limit, equal_nan=True)
+            for ahead, column in np.argwhere(apart):
+                return (
+                    f"the {COMPARED[column]} under {method} at horizon {ahead + 1} was "
+                    f"{one[method][ahead, column]:.10g}, then {other[method][ahead, column]:.10g}"
+                )
+        return None
