@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -16,7 +16,7 @@ from arena.testing.findings import Fault
 from arena.testing.sample import HORIZON, SEED, Sample
 from arena.testing.trial import COMPARED, PATHS
 
-Sent = pd.DataFrame | str
+Sent: TypeAlias = pd.DataFrame | str
 """A model's forecasts from a worker, or why it could not be sent."""
 
 _LOST = ("the worker process died", "timed out")

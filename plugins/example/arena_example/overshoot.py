@@ -10,4 +10,4 @@ def overshoot(actual: np.ndarray, forecast: np.ndarray) -> np.ndarray:
 
 @arena.hookimpl
 def arena_metrics() -> dict[str, arena.Metric]:
-    return {"overshoot": arena.Metric(overshoot, "overshoot loss")}
+    return {"overshoot": arena.Metric(overshoot, "overshoot")}
