@@ -9,6 +9,7 @@ from datetime import timedelta
 from arena.text import printable
 
 _SECONDS_BETWEEN_LINES = 5.0
+_SECONDS_OF_START_UP = 30.0
 
 
 @contextmanager
@@ -55,5 +56,8 @@ class _Lines:
         if 0 < self.done < self.total and now - self.last_line >= pause:
             self.last_line = now
             left = timedelta(seconds=round((now - self.began) * (self.total / self.done - 1)))
-            line = f"{self.done:,} of {self.total:,} {self.unit}, about {left} left"
+            # The first few are mostly start-up and compilation, and foretell nothing.
+            early = self.done < self.total / 20 and now - self.began < _SECONDS_OF_START_UP
+            line = f"{self.done:,} of {self.total:,} {self.unit}"
+            line += "" if early else f", about {left} left"
             print(line, file=sys.stderr, flush=True)

@@ -2,7 +2,6 @@
 
 import importlib
 import logging
-import os
 import sys
 from typing import Annotated
 
@@ -57,8 +56,11 @@ def application() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     for name in _MODULES:
-        if os.path.exists(os.path.join(os.path.dirname(__file__), f"{name}.py")):
-            app.add_typer(importlib.import_module(f"arena.cli.{name}").commands)
+        commands = importlib.import_module(f"arena.cli.{name}").commands
+        for command in commands.registered_commands:
+            # Left alone, the list of commands cuts each description short.
+            command.short_help = command.callback.__doc__.partition("\n\n")[0]
+        app.add_typer(commands)
     return app
 
 

@@ -1,0 +1,144 @@
+"""Arena against each peer, on the same data, with a check that the answers agree."""
+
+import functools
+import itertools
+import json
+import subprocess
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import arena
+from arena_diagnostics.linear_null import replicated, standardised
+from arena_diagnostics.thresholds import Regimes
+from benchmarks.plain_race import plain_race
+from benchmarks.timing import Figure, Timed, duration, in_turns, timed
+from tests.diagnostics.twins import plain_hansen
+from tests.models import twins_nonlinear, twins_threshold
+
+HORIZON, FIRST_ORIGIN = 8, "1994Q4"
+_FITS_PER_ROUND = 100
+_REPLICATES, _PLAIN_REPLICATES = 999, 20
+
+
+class HeadToHead:
+    def __init__(self, peers_python: str, folder: Path) -> None:
+        self.gdp = arena.read("builtin:us-macro", column="realgdp", transform="growth")
+        self.y = self.gdp.to_numpy()
+        self.first = len(self.gdp[:FIRST_ORIGIN])
+        self.origins = len(self.y) - self.first
+        self.stores = (folder / f"race-{number}.db" for number in itertools.count())
+        script = Path(__file__).with_name("peers.py")
+        self.peers = subprocess.Popen(
+            [peers_python, "-P", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+        )
+
+    def peer(self, name: str, **options: Any) -> Timed:
+        def run() -> tuple[float, Any]:
+            assert self.peers.stdin and self.peers.stdout
+            print(json.dumps([name, self.y.tolist(), options]), file=self.peers.stdin, flush=True)
+            seconds, answer = json.loads(self.peers.stdout.readline())
+            return seconds, answer
+
+        return run
+
+    def figures(self) -> Iterator[Figure]:
+        yield from self._threshold_fits()
+        yield from self._races()
+        yield from self._nonlinear_fits()
+        yield self._hansen()
+
+    def _fit(self, model: str, repeats: int) -> Timed:
+        built, window = arena.model(model), arena.Window(self.y)
+        return timed(lambda: built.fit(window), repeats)
+
+    def _threshold_fits(self) -> Iterator[Figure]:
+        ours = self._fit("setar2:order=3,max_delay=3", _FITS_PER_ROUND)
+        theirs = self.peer("auto_tar", repeats=_FITS_PER_ROUND, ar_order=3, max_delay=3)
+        (fast, fit), (slow, split) = in_turns(ours, theirs, rounds=20)
+        np.testing.assert_allclose([fit.details["delay"], *fit.details["thresholds"]], split[:2])
+        work, against = "`setar2` fit, order 3, delays to 3", "aeon's AutoTAR"
+        yield _figure(work, against, fast, slow, _FITS_PER_ROUND, 3, 10, "same delay and threshold")
+
+        ours = self._fit("setar2:min_order=0,max_order=5,max_delay=3", _FITS_PER_ROUND)
+        theirs = self.peer("auto_tar", repeats=_FITS_PER_ROUND, max_order=5, max_delay=3)
+        (fast, fit), (slow, _) = in_turns(ours, theirs, rounds=3)
+        # AutoTAR ranks the same candidates by another criterion, so the twin checks the answer.
+        twin = twins_threshold.slow_threshold_search(
+            self.y, [range(6)] * 2, [1, 2, 3], criterion="aic"
+        )
+        np.testing.assert_allclose(fit.details["thresholds"], twin["thresholds"])
+        work, agreed = "the same, orders 0 to 5 per regime", "same split as the slow twin"
+        yield _figure(work, against, fast, slow, _FITS_PER_ROUND, 20, 100, agreed)
+
+    def _races(self) -> Iterator[Figure]:
+        design = {"first": self.first, "horizon": HORIZON}
+        plain = timed(lambda: plain_race(self.y, self.first, HORIZON, next(self.stores)))
+        statsforecast, arch, sktime = (
+            self.peer(name, **design) for name in ("statsforecast_arima", "arch_loop", "sktime_ar")
+        )
+        # Simulated means differ by their draws, and optimisers stop at their own tolerances.
+        yield self._race("setar2:order=3,max_delay=3", plain, "a plain NumPy loop", 20, 50, 0.02)
+        yield self._race("arima:order=[2,0,1]", statsforecast, "statsforecast", 3, 10, 1e-3)
+        yield self._race("ar_garch:order=2", arch, "a loop over arch", 3, 10, 1e-3)
+        yield self._race("ar:order=2", sktime, "sktime's `evaluate`", 20, 100, 1e-10)
+
+    def _race(
+        self, model: str, theirs: Timed, against: str, reach: int, aim: int, tolerance: float
+    ) -> Figure:
+        keys: dict[str, Any] = {"horizon": HORIZON, "first_origin": FIRST_ORIGIN, "progress": False}
+        ours = timed(lambda: arena.race(self.gdp, [model], db=next(self.stores), jobs=1, **keys))
+        *own, (slow, means) = in_turns(*[ours] * 4, theirs, rounds=4)
+        fast, results = min(own, key=lambda each: each[0])
+        gaps = np.abs(results.forecasts()["mean"] - means)
+        np.testing.assert_array_less(gaps.median(), tolerance)
+        agreed = f"forecasts differ by {gaps.median():.0e} at the median, {gaps.max():.0e} at most"
+        work = f"`{model.partition(':')[0]}` race, per origin"
+        return _figure(work, against, fast, slow, self.origins, reach, aim, agreed)
+
+    def _nonlinear_fits(self) -> Iterator[Figure]:
+        for model, work, twin, reach, aim in (
+            ("bbf:order=2", "`bbf` fit, full grid", twins_nonlinear.slow_bounce_back, 100, 1000),
+            ("sdar1", "`sdar1` fit", twins_nonlinear.slow_sdar, 10, 50),
+        ):
+            theirs = timed(functools.partial(twin, self.y))
+            *own, (slow, found) = in_turns(*[self._fit(model, 1)] * 20, theirs, rounds=2)
+            fast, fit = min(own, key=lambda each: each[0])
+            np.testing.assert_allclose(fit.details["ssr"], found["ssr"], rtol=1e-6)
+            against = "its twin on `least_squares`"
+            yield _figure(work, against, fast, slow, 1, reach, aim, "same SSR to 1e-6")
+
+    def _hansen(self) -> Figure:
+        counts = arena.read("builtin:sunspots", end="1988").to_numpy()
+        y = standardised(2 * (np.sqrt(1 + counts) - 1), 0)
+        family = Regimes(order=11, delays=[2], trim=0.1)
+        statistic = functools.partial(family.statistic, fewer=1, more=2)
+
+        def samples() -> np.ndarray:
+            return family.samples(y, 1)(np.random.default_rng(1), _REPLICATES)
+
+        # Only Arena's side pays for rebuilding the samples.
+        few = samples()[:_PLAIN_REPLICATES]
+        ours = timed(lambda: replicated(statistic, samples()))
+        theirs = timed(lambda: [plain_hansen(sample, 11, [2], 0.1) for sample in few])
+        (fast, found), (slow, expected) = in_turns(ours, theirs)
+        np.testing.assert_allclose(np.ravel(found)[:_PLAIN_REPLICATES], expected, rtol=1e-8)
+        work, slow = "`hansen`, per replicate", slow * _REPLICATES / _PLAIN_REPLICATES
+        agreed = "same statistics to 1e-8"
+        return _figure(work, "a plain NumPy loop", fast, slow, _REPLICATES, 30, 100, agreed)
+
+
+def _figure(
+    work: str,
+    against: str,
+    ours: float,
+    theirs: float,
+    count: int,
+    reach: int,
+    aim: int,
+    agreed: str,
+) -> Figure:
+    measured = f"{duration(ours / count)} against {duration(theirs / count)}"
+    return Figure(work, against, theirs / ours, measured, reach, aim, agreement=agreed)

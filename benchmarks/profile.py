@@ -1,0 +1,51 @@
+"""Where the time of a small race goes, part by part."""
+
+import itertools
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import arena
+from arena.engine.forecasting import automatic_method, forecast_with
+from arena.engine.summary import summarise
+from arena.registry import Registry
+from benchmarks.head_to_head import FIRST_ORIGIN, HORIZON
+from benchmarks.timing import in_turns, timed
+
+MODELS = ("setar2:order=3,max_delay=3", "arima:order=[2,0,1]", "ar_garch:order=2", "ar:order=2")
+
+
+def race_profile(folder: Path) -> dict[str, list[float]]:
+    """Per origin: the fit, the forecast, its summary, the run's set-up, and all the rest."""
+    return {model.partition(":")[0]: _parts(model, folder) for model in MODELS}
+
+
+def _parts(name: str, folder: Path) -> list[float]:
+    gdp = arena.read("builtin:us-macro", column="realgdp", transform="growth")
+    windows = [arena.Window(gdp[:stop]) for stop in range(len(gdp[:FIRST_ORIGIN]), len(gdp))]
+    model = arena.model(name)
+    fits = [model.fit(window) for window in windows]
+    how = automatic_method(fits[0])
+    method = Registry().build("method", how)
+
+    def forecast() -> list[arena.Forecast]:
+        return [
+            forecast_with(how, method, model, fit, window, window, HORIZON, 1, "gdp", "origin")
+            for fit, window in zip(fits, windows, strict=True)
+        ]
+
+    def race(**origins: Any) -> None:
+        db = folder / f"profile-{name.partition(':')[0]}-{next(numbers)}.db"
+        arena.race(gdp, [name], horizon=HORIZON, db=db, jobs=1, progress=False, **origins)
+
+    made, numbers = forecast(), itertools.count()
+    sides = (
+        lambda: [model.fit(window).details for window in windows],
+        forecast,
+        lambda: [summarise(each, HORIZON, np.ones(HORIZON), windows[0]) for each in made],
+        lambda: race(origins=1),
+        lambda: race(first_origin=FIRST_ORIGIN),
+    )
+    *parts, whole = (seconds for seconds, _ in in_turns(*map(timed, sides), rounds=12))
+    return [seconds / len(windows) for seconds in (*parts, whole - sum(parts))]
