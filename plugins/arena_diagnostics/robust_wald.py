@@ -11,7 +11,7 @@ from arena_models.threshold.search import require_regimes
 
 
 def hansen_robust(request: arena.DiagnosticRequest) -> arena.DiagnosticResult:
-    """Linearity against a threshold, by the largest heteroskedasticity-consistent Wald statistic."""
+    """Linearity against a threshold, by the largest robust Wald statistic (Hansen 1996)."""
     order, delays = order_of(request), delays_of(request)
     start = max(order, delays[-1])
     y = standardised(request.y, start + 2 * (order + 2))

@@ -17,6 +17,7 @@ from arena_diagnostics.linear_null import (
     standardised,
 )
 from arena_models.lags import lag_matrix
+from arena_models.least_squares import triangle
 from arena_models.threshold.search import best_split
 
 TRIM = 0.15
@@ -38,8 +39,14 @@ class Regimes:
     def ssr(self, y: np.ndarray, regimes: int) -> float:
         if regimes > 1:
             return best_split(y, self.order, self.delays, self.trim, regimes).ssr
-        residuals = autoregression(y, self.order, self.start)[1]
-        return float(residuals @ residuals)
+        # The last entry of R is the length of the residuals: no need to solve for them.
+        upper, _, rank = triangle(self.columns(y))
+        if rank <= self.order:
+            raise arena.FitError("the lags are collinear; try fewer")
+        return upper[-1][-1] ** 2
+
+    def columns(self, y: np.ndarray) -> np.ndarray:
+        return np.column_stack([lag_matrix(y, self.order, self.start), y[self.start :]])
 
     def statistic(self, y: np.ndarray, fewer: int, more: int) -> float:
         """n (SSR_0 - SSR_1) / SSR_1."""
@@ -51,7 +58,7 @@ class Regimes:
             return functools.partial(rebuilt, y, *autoregression(y, self.order, self.start))
         split = best_split(y, self.order, self.delays, self.trim)
         delay, (threshold,) = split.delay, split.thresholds
-        columns = np.column_stack([lag_matrix(y, self.order, self.start), y[self.start :]])
+        columns = self.columns(y)
         lower = y[self.start - delay : -delay] <= threshold
         equations, residuals = zip(
             regression(columns[lower]), regression(columns[~lower]), strict=True
@@ -89,6 +96,6 @@ def _test(
 ) -> tuple[float, float]:
     y = standardised(request.y, family.start + more * (family.order + 2))
     statistic = functools.partial(family.statistic, fewer=fewer, more=more)
-    observed, samples = statistic(y), family.samples(y, fewer)
+    samples, observed = family.samples(y, fewer), statistic(y)
     p_value = request.bootstrap(observed, lambda *draw: replicated(statistic, samples(*draw)))
     return observed, float(p_value)

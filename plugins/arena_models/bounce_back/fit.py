@@ -70,7 +70,7 @@ class BounceBackFit(arena.Autoregression):
         return np.convolve(values, self.filter, "valid")
 
     def _mean_terms(self) -> tuple[list[float], np.ndarray, list[str]]:
-        """Given φ, the rest is linear. Gives the estimates, the residuals and the terms left out."""
+        """Given φ, the rest is linear. Gives the estimates, the residuals and dropped terms."""
         centre = float(self.y.mean())
         series = [np.ones(len(self.y)), *self.terms[1:], self.y - centre]
         columns = np.array([self._filtered(each) for each in series]).T
