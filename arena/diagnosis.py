@@ -4,7 +4,7 @@ import logging
 import math
 import warnings
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -133,7 +133,7 @@ def _results(
 ) -> list[DiagnosticResult]:
     try:
         given = diagnostic.run(request)
-        results = list(given) if isinstance(given, list | tuple) else [given]
+        results = list(given) if isinstance(given, Sequence) else [given]
         if not results or not all(isinstance(each, DiagnosticResult) for each in results):
             raise ArenaError(
                 "a diagnostic must return an arena.DiagnosticResult, or a list of them"
