@@ -34,7 +34,8 @@ def hansen_robust(request: arena.DiagnosticRequest) -> arena.DiagnosticResult:
             f"no threshold leaves {least} observations in each regime, with lags that are not "
             "collinear; try a smaller trim or fewer lags"
         )
-    return arena.DiagnosticResult(observed, float(request.bootstrap(observed, draw)))
+    note = "rejects too often in samples of a few hundred values" if len(y) < 500 else None
+    return arena.DiagnosticResult(observed, float(request.bootstrap(observed, draw)), note=note)
 
 
 class _Splits:
