@@ -25,25 +25,20 @@ class Optimum(NamedTuple):
     engine: str = "compiled"
 
 
-def minimise(
-    objective: Objective,
-    starts: Iterable[ArrayLike],
-    bounds: ArrayLike,
-    observations: int,
-    degenerate: Callable[[np.ndarray], bool] = lambda _point: False,
-) -> Optimum:
-    """The lowest minimum of `objective(point, gradient)` reached from `starts`.
+def minima(
+    objective: Objective, starts: Iterable[ArrayLike], bounds: ArrayLike, observations: int
+) -> list[Optimum]:
+    """The minimum of `objective(point, gradient)` reached from each of `starts`.
 
     The objective is a negative log-likelihood of `observations` terms, in parameters of about
     unit size. It fills `gradient`, and may return infinity. `bounds` has a row per parameter.
-    A `degenerate` minimum is taken only where no start leads to another.
     """
     lower, upper = np.reshape(bounds, (-1, 2)).T
     size = len(lower)
     vectors = np.zeros((7, size))
     vectors[kernels.LOWER], vectors[kernels.UPPER] = lower, upper
     gradient, hessian, factor = np.zeros(size), np.zeros((size, size)), np.zeros((size, size))
-    best, to_beat = Optimum(lower, math.inf, False), (True, math.inf)
+    found = []
     for start in starts:
         trial = np.minimum(np.maximum(start, lower), upper)
         scalars = np.array([math.inf, 0.0, 0.0, observations, math.inf])
@@ -53,11 +48,39 @@ def minimise(
             if status != kernels.SEARCHING:
                 break
         point, value = vectors[kernels.POINT].copy(), float(scalars[kernels.VALUE])
+        found.append(Optimum(point, value, status == kernels.CONVERGED))
+    return found
+
+
+def lowest(found: Iterable[Optimum]) -> Optimum:
+    best = Optimum(np.empty(0), math.inf, False)
+    for optimum in found:
         # The margin leaves equal optima to the earlier start, whatever the rounding.
-        if value < math.inf and (degenerate(point), value + 1e-8) < to_beat:
-            best = Optimum(point, value, status == kernels.CONVERGED)
-            to_beat = degenerate(point), value
+        if optimum.value + 1e-8 < best.value:
+            best = optimum
     return best
+
+
+def distinct(found: Iterable[Optimum]) -> list[Optimum]:
+    """One of each value, the lowest first."""
+    left, kept = list(found), []
+    while (best := lowest(left)).value < math.inf:
+        kept.append(best)
+        left = [optimum for optimum in left if optimum.value > best.value + 1e-3]
+    return kept
+
+
+def minimise(
+    objective: Objective,
+    starts: Iterable[ArrayLike],
+    bounds: ArrayLike,
+    observations: int,
+    degenerate: Callable[[np.ndarray], bool] = lambda _point: False,
+) -> Optimum:
+    """The lowest of the `minima`. A `degenerate` one is taken only where there is no other."""
+    found = minima(objective, starts, bounds, observations)
+    sound = [each for each in found if each.value < math.inf and not degenerate(each.point)]
+    return lowest(sound or found)
 
 
 def by_engine(

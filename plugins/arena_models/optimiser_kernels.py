@@ -20,7 +20,7 @@ _FLAT_GRADIENT = 1e-5
 _SMALL_GAIN = 1e-13
 
 
-@arena.kernel
+@arena.kernel(no_cfunc_wrapper=True, _nrt=False)
 def move(
     value: float,
     trial: np.ndarray,

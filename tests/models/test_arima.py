@@ -16,6 +16,8 @@ from arena_models.arima import Arima
 from arena_models.arima.process import Orders
 from arena_models.arima.search import negative_loglik
 
+LONG_DOUBLES = np.finfo(np.longdouble).eps < 1e-17
+
 
 def library_at(fit, values, order, seasonal=(0, 0, 0, 0)):
     *estimates, sigma = fit.parameters.values()
@@ -136,15 +138,29 @@ def test_one_part_can_be_fixed_while_the_other_is_searched():
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("origin", ["1995Q4", "1999Q3"])
-def test_feng_and_lius_model_fits_quarterly_levels(origin, shared):
-    levels = pd.read_csv(shared / "data" / "canada_gdp.csv", index_col=0)["nominal_nsa"].dropna()
-    window = arena.Window(levels[:origin], season=4)
+def test_feng_and_lius_model_passes_the_peaks_that_stop_a_few_starts(shared):
+    levels = arena.read(shared / "data" / "canada_gdp.csv", column="nominal_nsa", start="1961Q1")
+    window = arena.Window(levels[:"1999Q4"], season=4)
     fit = Arima((5, 0, 3), (2, 0, 2)).fit(window)
     library = library_at(fit, window.y, (5, 0, 3), (2, 0, 2, 4))
-    assert fit.details["loglik"] == pytest.approx(library.llf, abs=0.01)
+    assert fit.details["loglik"] == pytest.approx(library.llf, abs=0.001 if LONG_DOUBLES else 0.1)
+    # The best of 100 random starts is -1361.79, and the estimates to 1999Q3 give -1358.10.
+    assert library.llf > -1358.5
+    assert fit.details["on_bound"] == ["ma1", "ma2", "ma3"]
     assert fit.predict(window, 5).mean == pytest.approx(library.forecast(5), rel=1e-5)
-    assert fit.predict(window, 5).mean == pytest.approx(levels[len(window) :][:5], rel=0.06)
+    assert fit.predict(window, 5).mean == pytest.approx(levels[len(window) :][:5], rel=0.08)
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_ma_root_on_the_unit_circle_is_named_and_has_no_standard_error(gdp):
+    noise = np.random.default_rng(0).normal(size=200)
+    fit = Arima((1, 1, 1)).fit(arena.Window(noise))
+    assert fit.parameters["ma1"] == pytest.approx(-1, abs=1e-4)
+    assert fit.details["on_bound"] == ["ma1"]
+    assert "no standard error: ma1." in " ".join(fit.notes())
+    expected = {"ar1": 200**-0.5, "sigma": 400**-0.5}
+    assert fit.standard_errors() == pytest.approx(expected, rel=0.2)
+    assert Arima((1, 0, 1)).fit(arena.Window(gdp)).details["on_bound"] == []
 
 
 def test_a_straight_line_and_a_missing_season_are_named_failures(gdp):

@@ -15,7 +15,7 @@ import arena
 from arena_models.arima.differences import Differences
 from arena_models.arima.fit import ArimaFit
 from arena_models.arima.process import Orders
-from arena_models.arima.search import maximum
+from arena_models.arima.search import Search
 from arena_models.lags import check_choice, require_values
 from arena_models.optimiser import Optimum, check_among
 
@@ -80,10 +80,11 @@ class Arima:
         )
         differences = Differences(window.y, d, seasonal[1], window.season, constant)
         penalty = math.log(len(differences.scaled)) if self.criterion == "bic" else 2.0
+        search = Search(differences.searched, window.season, constant)
 
         @functools.cache
         def optimum(orders: Orders) -> Optimum:
-            return maximum(differences.searched, orders, window.season, constant, self.engine)
+            return search.maximum(orders, self.engine)
 
         def rank(orders: Orders) -> tuple[float, int, Orders]:
             try:

@@ -1,6 +1,7 @@
 """An estimated ARIMA, and its forecasts."""
 
 import dataclasses
+import itertools
 import math
 import warnings
 from collections.abc import Mapping, Sequence
@@ -17,6 +18,9 @@ from arena_models.optimiser import Optimum, likelihood_measures, usable_errors, 
 
 if TYPE_CHECKING:
     from arena_models.arima import Arima
+
+# The likelihood is flat across the circle, so a search stops just short of it.
+_MA_ON_CIRCLE = 0.999
 
 
 class ArimaFit(arena.Fit):
@@ -55,6 +59,10 @@ class ArimaFit(arena.Fit):
             **dict(zip(names, self.coefficients.tolist(), strict=True)),
             "sigma": self.sigma,
         }
+        # A root on the unit circle binds all the coefficients of its polynomial together.
+        reach = [np.abs(partials).max(initial=0.0) for partials in orders.split(self.point)]
+        held = np.repeat(np.greater_equal(reach, [AR_BOUND, _MA_ON_CIRCLE] * 2), orders)
+        self.on_bound = list(itertools.compress(names, held))
         loglik = -0.5 * (n * (math.log(2 * math.pi * ssr / n) + 1) + float(np.log(variances).sum()))
         plain = [orders.ar, differences.d, orders.ma]
         seasonal = [orders.seasonal_ar, differences.seasonal_d, orders.seasonal_ma]
@@ -63,6 +71,7 @@ class ArimaFit(arena.Fit):
             "ssr": ssr,
             "order": plain,
             **({"seasonal_order": seasonal} if any(seasonal) else {}),
+            "on_bound": self.on_bound,
             "engine": optimum.engine,
         }
         self.chosen: dict[str, Any] = {
@@ -99,21 +108,24 @@ class ArimaFit(arena.Fit):
         return self.sigma
 
     def standard_errors(self) -> Mapping[str, float]:
-        """statsmodels' own, from the outer product of gradients."""
+        """statsmodels' own, from the outer product of gradients, with what is on a bound held."""
         differences, scale = self.differences, self.differences.scale
         mean = [(self.mean - differences.centre) / scale] * differences.constant
         estimates = np.array([*mean, *self.coefficients, (self.sigma / scale) ** 2])
         library = library_model(
             differences.scaled, self.orders, differences.season, differences.constant
         )
+        free = np.array([name not in self.on_bound for name in self.parameters])
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # Of a singular matrix, whose errors are left out.
             try:
-                variances = np.diag(library.filter(estimates, cov_type="opg").cov_params())
+                scores = library.score_obs(estimates)[:, free]
+                variances = np.diag(np.linalg.pinv(scores.T @ scores))
             except np.linalg.LinAlgError:
                 return {}
         to_units = [*[scale] * len(mean), *[1.0] * sum(self.orders), scale**2 / (2 * self.sigma)]
-        return usable_errors(self.parameters, variances * np.square(to_units))
+        names = itertools.compress(self.parameters, free)
+        return usable_errors(names, variances * np.square(to_units)[free])
 
     def equations(self) -> Sequence[str]:
         differences, season = self.differences, self.differences.season
@@ -138,10 +150,12 @@ class ArimaFit(arena.Fit):
         parts = self.orders.split(np.abs(self.point))
         if any((partials > math.atanh(0.999)).any() for partials in parts[::2]):
             notes.append("An AR root is next to the unit circle: the series may need differencing.")
-        if any((partials > 0.999).any() for partials in parts[1::2]):
+        if self.on_bound:
+            notes.append(f"On a bound, so with no standard error: {', '.join(self.on_bound)}.")
+        if any((partials >= _MA_ON_CIRCLE).any() for partials in parts[1::2]):
             notes.append(
-                "An MA root is on the unit circle, where standard errors are unreliable: the "
-                "series may be differenced too often, or the orders too high."
+                "An MA root is on the unit circle: the series may be differenced too often, or "
+                "the orders too high."
             )
         return notes
 

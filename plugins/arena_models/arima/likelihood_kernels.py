@@ -13,7 +13,7 @@ import arena
 # The rows of a process. The filter starts from the first four; THETA holds -θ.
 PHI, COVARIANCE, CHANGE, AUTOCOVARIANCE, THETA, COEFFICIENTS, PURE, WORK = range(8)
 
-# Rounding costs the log-likelihood up to about 1e-11 times the variance of the AR part alone.
+# Rounding costs the log-likelihood up to about 1e-10 times the variance of the AR part alone.
 # Beyond this the search would climb that error.
 _LARGEST_VARIANCE = 1e9
 _STEP = 1e-30
@@ -21,7 +21,7 @@ _STEP = 1e-30
 LEAST_VARIANCE = 0.9999
 
 
-@arena.kernel
+@arena.kernel(no_cfunc_wrapper=True, _nrt=False)
 def describe(
     point: np.ndarray, orders: np.ndarray, season: int, size: int, processes: np.ndarray
 ) -> None:
@@ -71,7 +71,7 @@ def describe(
             partial = change[k]
             rest = (1 - partial) * (1 + partial)
             value = 1 / rest.real if rest.real > 0 else math.nan
-            inverse = complex(value, -rest.imag * value * value)
+            inverse = value - 1j * (rest.imag * value * value)
             variance *= inverse
             for j in range(k):
                 work[j] = change[k - 1 - j]
@@ -108,7 +108,7 @@ def describe(
             process[COVARIANCE, i] = total - phi[i] * autocovariance[0]
 
 
-@arena.kernel
+@arena.kernel(no_cfunc_wrapper=True, _nrt=False)
 def run_filter(
     processes: np.ndarray,
     series: np.ndarray,
@@ -151,7 +151,7 @@ def run_filter(
     return settled
 
 
-@arena.kernel
+@arena.kernel(no_cfunc_wrapper=True, _nrt=False)
 def backward_pass(
     processes: np.ndarray,
     series: np.ndarray,

@@ -1,5 +1,6 @@
 """A stationary seasonal ARMA, and what its Kalman filter makes of a series."""
 
+import inspect
 import math
 from typing import NamedTuple
 
@@ -8,6 +9,9 @@ import numpy as np
 from arena_models.arima import likelihood_kernels as kernels
 
 Workspace = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
+
+# Beyond this variance of the AR part alone, doubles would spoil a fit's reported digits.
+_LARGEST_IN_DOUBLES = 1e5
 
 
 class Orders(NamedTuple):
@@ -53,6 +57,14 @@ def searched_form(coefficients: np.ndarray, moving_average: bool) -> list[float]
     return partials
 
 
+def polynomial(partials: np.ndarray) -> np.ndarray:
+    """The coefficients of 1, L, L², … in the polynomial with these partial autocorrelations."""
+    terms = [1.0]
+    for partial in partials.tolist():
+        terms = [a - partial * b for a, b in zip([*terms, 0.0], [0.0, *terms[::-1]], strict=True)]
+    return np.array(terms)
+
+
 class Filtered:
     """The filter's pass over `series`, which has a zero mean. Variances are in units of σ².
 
@@ -68,8 +80,12 @@ class Filtered:
         arrays = workspace(orders, season, series)
         processes, _, covariances, changes, self.variances, innovations = arrays
         n, size = len(series), covariances.shape[1]
-        kernels.describe(point, np.array(orders), season, size, processes[:1])
-        settled = kernels.run_filter(*arrays)
+        process = point, np.array(orders), season, size
+        kernels.describe(*process, processes[:1])
+        if processes[0, kernels.PURE, 0].real > _LARGEST_IN_DOUBLES:
+            settled = _filter_in_long_doubles(process, arrays)
+        else:
+            settled = kernels.run_filter(*arrays)
         self.coefficients = processes[0, kernels.COEFFICIENTS, : sum(orders)].real.copy()
         for moving_average in orders.split(self.coefficients)[1::2]:
             moving_average *= -1
@@ -87,3 +103,14 @@ class Filtered:
         self._covariance = covariance - ratio * change[1:]
         change[:-1] = change[1:] - ratio * covariance
         return covariance / variance, variance
+
+
+def _filter_in_long_doubles(process: tuple, arrays: Workspace) -> int:
+    """The same loops, left to Python because numba has no long double."""
+    wide = [array.astype(np.result_type(array, np.longdouble)) for array in arrays]
+    with np.errstate(all="ignore"):
+        inspect.unwrap(kernels.describe)(*process, wide[0][:1])
+        settled: int = inspect.unwrap(kernels.run_filter)(*wide)
+    for array, filled in zip(arrays, wide, strict=True):
+        array[...] = filled
+    return settled

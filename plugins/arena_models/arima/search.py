@@ -1,5 +1,6 @@
 """The maximum of an ARMA likelihood: by the compiled search, or by statsmodels."""
 
+import itertools
 import math
 import warnings
 from collections.abc import Iterator
@@ -10,26 +11,59 @@ import numpy as np
 import arena
 from arena_models.arima import likelihood_kernels as kernels
 from arena_models.arima.process import Filtered, Orders, searched_form, workspace
-from arena_models.optimiser import Objective, Optimum, by_engine, minimise
+from arena_models.arima.starts import first_starts, grown_starts
+from arena_models.optimiser import Objective, Optimum, by_engine, distinct, lowest, minima
 
 # A partial autocorrelation comes within 2e-7 of ±1 in an AR polynomial, and 1e-6 in an MA.
-AR_BOUND, _MA_BOUND = 8.0, 1 - 1e-6
-_COSINES = [math.cos(math.pi * (k + 0.5) / 6) for k in range(6)]
+AR_BOUND, MA_BOUND = 8.0, 1 - 1e-6
+# With this many coefficients the first starts often miss the highest peak.
+_LARGE = 6
+_KEPT_PEAKS = 3
 
 
-def maximum(
-    series: np.ndarray, orders: Orders, season: int, constant: bool, engine: str
-) -> Optimum:
-    """For a series of about unit size. From statsmodels, the point ends with the mean."""
-    if not any(orders):
-        variance = np.var(series) if constant else np.mean(series**2)
-        value = 0.5 * len(series) * (math.log(2 * math.pi * variance) + 1)
-        return Optimum(np.empty(0), value, True, "compiled" if engine == "auto" else engine)
-    return by_engine(
-        engine,
-        lambda: _compiled_maximum(series, orders, season, constant),
-        lambda: _library_maximum(series, orders, season, constant),
-    )
+class Search:
+    """The maxima of the likelihood at any orders, for a series of about unit size."""
+
+    def __init__(self, series: np.ndarray, season: int, constant: bool) -> None:
+        self.series, self.season, self.constant = series, season, constant
+        self._found: dict[Orders, list[Optimum]] = {}
+
+    def maximum(self, orders: Orders, engine: str) -> Optimum:
+        """From statsmodels, the point ends with the mean."""
+        series = self.series
+        if not any(orders):
+            variance = np.var(series) if self.constant else np.mean(series**2)
+            value = 0.5 * len(series) * (math.log(2 * math.pi * variance) + 1)
+            return Optimum(np.empty(0), value, True, "compiled" if engine == "auto" else engine)
+        return by_engine(
+            engine,
+            lambda: lowest(self._peaks(orders)),
+            lambda: _library_maximum(series, orders, self.season, self.constant),
+        )
+
+    def _peaks(self, orders: Orders) -> list[Optimum]:
+        """The highest few. A large model also starts from those of the models nested in it."""
+        if not any(orders):
+            return [self.maximum(orders, "compiled")]
+        if orders not in self._found:
+            objective = negative_loglik(self.series, orders, self.season, self.constant)
+            starts = list(first_starts(self.series, orders, self.season))
+            if sum(orders) >= _LARGE:
+                starts += self._grown_starts(objective, orders)
+            limits = np.repeat([AR_BOUND, MA_BOUND] * 2, orders)
+            found = minima(objective, starts, np.array([-limits, limits]).T, len(self.series))
+            self._found[orders] = distinct(found)[:_KEPT_PEAKS]
+        return self._found[orders]
+
+    def _grown_starts(self, objective: Objective, orders: Orders) -> Iterator[np.ndarray]:
+        for part, degree in itertools.product((0, 2), (1, 2)):
+            smaller = Orders(
+                *(order - degree * (k - part in (0, 1)) for k, order in enumerate(orders))
+            )
+            for peak in self._peaks(smaller) if min(smaller) >= 0 else ():
+                yield from grown_starts(
+                    objective, smaller, peak.point, part, degree, len(self.series)
+                )
 
 
 def library_model(series: np.ndarray, orders: Orders, season: int, constant: bool) -> Any:
@@ -60,62 +94,6 @@ def negative_loglik(series: np.ndarray, orders: Orders, season: int, constant: b
         return kernels.backward_pass(*arrays, settled, int(constant), pulls, gradient)
 
     return objective
-
-
-def _compiled_maximum(series: np.ndarray, orders: Orders, season: int, constant: bool) -> Optimum:
-    limits = np.repeat([AR_BOUND, _MA_BOUND] * 2, orders)
-    objective = negative_loglik(series, orders, season, constant)
-    bounds = np.array([-limits, limits]).T
-    return minimise(objective, _starts(series, orders, season), bounds, len(series))
-
-
-def _starts(series: np.ndarray, orders: Orders, season: int) -> Iterator[np.ndarray]:
-    """Regression estimates, white noise, and pairs of AR and MA factors that nearly cancel.
-
-    The likelihood has a ridge wherever such factors cancel, and its further peaks lie by them.
-    """
-    plain = _hannan_rissanen(series, orders.ar, orders.ma, 1)
-    seasonal = _hannan_rissanen(series, orders.seasonal_ar, orders.seasonal_ma, season)
-    yield np.array(plain + seasonal)
-    if not orders.ma and not any(orders[2:]):
-        return
-    yield np.zeros(sum(orders))
-    for factors in _common_factors(orders.ar, orders.ma):
-        yield np.array(factors + seasonal)
-    for factors in _common_factors(orders.seasonal_ar, orders.seasonal_ma):
-        yield np.array(plain + factors)
-
-
-def _common_factors(p: int, q: int) -> Iterator[list[float]]:
-    """As partial autocorrelations: real roots near 1 and -1, then complex pairs."""
-    shared = min(p, q)
-    pairs = [([sign * 0.85], [sign * 0.95]) for sign in (1, -1)] if q else []
-    if shared > 1:
-        pairs += [([cosine, -0.8], [cosine, -0.9]) for cosine in _COSINES]
-    for ar, ma in pairs:
-        yield [*map(math.atanh, ar), *[0.0] * p][:p] + [*ma, *[0.0] * q][:q]
-
-
-def _hannan_rissanen(series: np.ndarray, p: int, q: int, spacing: int) -> list[float]:
-    """Least squares on lags and on a long AR's residuals; zeros where that is inadmissible."""
-    n, long = len(series), 2 * q * spacing
-    first = max(long + q * spacing, p * spacing)
-    if p + q == 0 or n - first <= p + q:
-        return [0.0] * (p + q)
-    errors = series.copy()
-    if q:
-        lags = np.array([series[long - lag : n - lag] for lag in range(1, long + 1)]).T
-        errors[long:] -= lags @ np.linalg.lstsq(lags, series[long:])[0]
-    columns = [
-        values[first - lag * spacing : n - lag * spacing]
-        for values, order in ((series, p), (errors, q))
-        for lag in range(1, order + 1)
-    ]
-    estimates = np.linalg.lstsq(np.array(columns).T, series[first:])[0]
-    ar, ma = searched_form(estimates[:p], False), searched_form(estimates[p:], True)
-    if ar is None:  # An explosive estimate: the peak will be near a unit root.
-        ar = [2.0, *[0.0] * (p - 1)]
-    return ar + (ma or [0.0] * q)
 
 
 def _library_maximum(series: np.ndarray, orders: Orders, season: int, constant: bool) -> Optimum:

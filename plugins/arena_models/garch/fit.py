@@ -69,11 +69,13 @@ class GarchFit(LinearFit):
             **self._variance_parameters(self.variance),
             **dict(zip(("nu", "lambda"), shape.tolist(), strict=False)),
         }
+        self.on_bound = self._on_bounds()
         self.details: dict[str, Any] = {
             **likelihood_measures(loglik - n * math.log(start.scale), n, len(self.parameters)),
             "ssr": self.ssr,
             "order": order,
             "persistence": float(variance.alpha.sum() + variance.gamma / 2 + variance.beta.sum()),
+            "on_bound": self.on_bound,
             "engine": optimum.engine,
         }
         self.chosen = {"order": order, "max_order": None, "min_order": 1}
@@ -117,7 +119,7 @@ class GarchFit(LinearFit):
         to_units[0, : self.lags + 1] = [self.start.scale, *[-self.start.centre] * self.lags]
         to_units[self.lags + 1, self.lags + 1] = self.start.scale**2
         errors = usable_errors(self.parameters, np.diag(to_units @ covariance @ to_units.T))
-        return {name: error for name, error in errors.items() if name not in self._on_bounds()}
+        return {name: error for name, error in errors.items() if name not in self.on_bound}
 
     def equations(self) -> Sequence[str]:
         variance = self.variance
@@ -138,8 +140,8 @@ class GarchFit(LinearFit):
         ]
         if self.model.order is None:
             notes.append(f"{self.model.criterion.upper()} chose the order as for a linear AR.")
-        if self._on_bounds():
-            notes.append(f"On a bound, so with no standard error: {', '.join(self._on_bounds())}.")
+        if self.on_bound:
+            notes.append(f"On a bound, so with no standard error: {', '.join(self.on_bound)}.")
         if self.details["persistence"] > 1 - 1e-6:
             notes.append(
                 "The persistence is at its limit of 1: the variance has no long-run level."

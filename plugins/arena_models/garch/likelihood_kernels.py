@@ -10,7 +10,7 @@ import numpy as np
 import arena
 
 
-@arena.kernel
+@arena.kernel(no_cfunc_wrapper=True, _nrt=False)
 def fill_variances(
     errors: np.ndarray, weights: np.ndarray, p: int, backcast: float, variances: np.ndarray
 ) -> None:
@@ -30,7 +30,7 @@ def fill_variances(
         variances[t] = variance
 
 
-@arena.kernel
+@arena.kernel(no_cfunc_wrapper=True, _nrt=False)
 def negative_loglik(
     point: np.ndarray,
     gradient: np.ndarray,

@@ -8,7 +8,7 @@ import arena
 
 
 # Sums may be reordered, so that they run on vector instructions.
-@arena.kernel(fastmath={"reassoc"}, no_cfunc_wrapper=True)
+@arena.kernel(fastmath={"reassoc"}, no_cfunc_wrapper=True, _nrt=False)
 def concentrate(
     points: np.ndarray,
     lagged: np.ndarray,

@@ -7,7 +7,7 @@ import numpy as np
 import arena
 
 
-@arena.kernel
+@arena.kernel(no_cfunc_wrapper=True, _nrt=False)
 def smooth(
     joint: np.ndarray, entering: np.ndarray, histories: np.ndarray, work: np.ndarray
 ) -> float:
