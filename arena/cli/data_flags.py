@@ -10,7 +10,7 @@ import typer
 from arena.data.keys import MEANINGS, DataError, flag
 
 _TYPES: dict[str, Any] = {
-    **dict.fromkeys(("column", "where", "missing_marks", "exog"), list[str] | None),
+    **dict.fromkeys(("column", "where", "skip", "missing_marks", "exog"), list[str] | None),
     **dict.fromkeys(("season", "table"), int | None),
     "vintages": bool,
 }
@@ -19,6 +19,7 @@ _METAVARS = {
     **dict.fromkeys(("start", "end"), "PERIOD"),
     **dict.fromkeys(("season", "table"), "N"),
     "columns": "A,B|all",
+    "skip": "FIRST..LAST",
     "where": "KEY=VALUE",
     "exog": "NAME.KEY=VALUE",
 }
@@ -71,6 +72,9 @@ def _options(given: dict[str, Any]) -> dict[str, Any]:
         for key, value in (_pair("where", item) for item in options["where"]):
             where.setdefault(key, []).append(value)
         options["where"] = {key: each if each[1:] else each[0] for key, each in where.items()}
+    if "skip" in options:
+        ranges = (item.split("..") for item in options["skip"])
+        options["skip"] = [ends if ends[1:] else ends * 2 for ends in ranges]
     if "exog" in options:
         options["exog"] = _exog(options["exog"])
     if options.get("actual", "").isdecimal():

@@ -11,8 +11,10 @@ MEANINGS = {
     "percent_change.",
     "start": "The first period kept, after the transform.",
     "end": "The last period kept, after the transform.",
+    "skip": "Ranges of periods to leave out, after the transform, each by its first and last.",
     "frequency": "Y, Q, M, W or D: picks one where a file mixes them, or says what its dates mean.",
-    "resample": "Aggregate to Y, Q, M or W (weeks end on Friday) before the transform.",
+    "resample": "Aggregate to Y, Q, M, W (weeks end on Friday) or W-MON to W-SUN, before the "
+    "transform.",
     "aggregate": "How resample makes one value of many: last (the default), first, mean or sum.",
     "missing": "A gap inside a series: refuse (the default), carry the previous value, or drop it.",
     "duplicates": "A repeated period: refuse (the default), or keep the file's first or last.",

@@ -8,6 +8,7 @@ import re
 import sys
 import zipfile
 import zlib
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -29,7 +30,14 @@ _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, Ru
 def source_table(
     source: str, spec: ExogSpec, registry: Registry, folder: str | Path | None
 ) -> Table:
-    given = _fetched(source, registry, Path(folder or "."))
+    path = Path(folder or ".") / (Path(source).expanduser() if source.startswith("~/") else source)
+    prefixed = _PREFIX.fullmatch(source)
+    if prefixed and (prefixed[1] in registry.all("source") or not path.exists()):
+        return replace(_table(_fetched(prefixed[1], prefixed[2], registry), spec), by_name=True)
+    return _table(Download(_limited(sys.stdin.buffer)) if source == "-" else _file(path), spec)
+
+
+def _table(given: Any, spec: ExogSpec) -> Table:
     if not isinstance(given, Download):
         return frame_table(given, spec)
     check_size(len(given.content))
@@ -40,20 +48,18 @@ def source_table(
     return content_table(content, spec)
 
 
-def _fetched(source: str, registry: Registry, folder: Path) -> Any:
-    if source == "-":
-        return Download(_limited(sys.stdin.buffer))
-    path = folder / (Path(source).expanduser() if source.startswith("~/") else source)
-    prefixed = _PREFIX.fullmatch(source)
-    if prefixed and (prefixed[1] in registry.all("source") or not path.exists()):
-        if prefixed[2].startswith("//") and prefixed[1] not in registry.all("source"):
-            raise DataError("Arena does not fetch addresses. Download the file first.", "source")
-        try:
-            return registry.find("source", prefixed[1])(prefixed[2])
-        except ArenaError as error:
-            raise DataError(str(error), "source") from error
-        except Exception as error:
-            raise DataError(f"The source {prefixed[1]} failed: {cause(error)}", "source") from error
+def _fetched(prefix: str, name: str, registry: Registry) -> Any:
+    if name.startswith("//") and prefix not in registry.all("source"):
+        raise DataError("Arena does not fetch addresses. Download the file first.", "source")
+    try:
+        return registry.find("source", prefix)(name)
+    except ArenaError as error:
+        raise DataError(str(error), "source") from error
+    except Exception as error:
+        raise DataError(f"The source {prefix} failed: {cause(error)}", "source") from error
+
+
+def _file(path: Path) -> Download:
     try:
         check_size(path.stat().st_size)
         with path.open("rb") as file:

@@ -129,6 +129,13 @@ class Picker:
             self.notes.append(f"Left out, having no values: {listed(empty)}.")
         return series
 
+    def lacks(self, name: str) -> bool:
+        try:
+            self._named(name)
+        except DataError as error:
+            return error.key == "column"
+        return False
+
     def _chosen(self, names: list[str] | Literal["all"] | None) -> list[tuple[Column, int]]:
         groups = range(len(self.rows))
         if isinstance(names, list):
@@ -175,7 +182,7 @@ class Picker:
         if several or not roles.is_generic(column):
             return column.name
         named = [find_column(self.table.columns, key) for key in self.spec.where or {}]
-        ids = [each for each in self.table.columns if folded(each.name) == "unique_id"]
+        ids = roles.naming_columns(self.table)
         keys = (
             [each for each in named if each] or ids or self.table.columns[:-1][: self.table.keyed]
         )

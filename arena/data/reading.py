@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -132,7 +133,10 @@ class _Loading:
         picker = self.picker(spec)
         origin, shaper = self.reading, self.shaper(spec, picker.table)
         names = spec.columns if spec.column is None else [spec.column]
-        observed = picker.pick(names or ("all" if spec.vintages and not picker.keys else None))
+        if spec.column is not None and picker.table.by_name and picker.lacks(spec.column):
+            observed = self.renamed(picker, spec.column)
+        else:
+            observed = picker.pick(names or ("all" if spec.vintages and not picker.keys else None))
         if spec.vintages:
             if exog:
                 raise DataError(
@@ -140,7 +144,9 @@ class _Loading:
                     "model the future. Real-time data cannot have further columns.",
                     "vintages",
                 )
-            season = _season(shaper.spec, spec.resample or observed[0].frequency)
+            season = _season(
+                shaper.spec, spec.resample[0] if spec.resample else observed[0].frequency
+            )
             series = [real_time(observed, shaper, picker.stem, season)]
         else:
             shaped = [shaper.shaped(each) for each in observed]
@@ -156,6 +162,17 @@ class _Loading:
                 f"And {counted(len(notes) - _MOST_NOTES, 'more note')} like these."
             ]
         return Dataset(series, _summary(origin, spec, series), tuple(notes), _details(picker))
+
+    def renamed(self, picker: Picker, column: str) -> list[Observed]:
+        """A source's name may have chosen the series, and `column` be meant for a file."""
+        if len(picker.usual) * len(picker.rows) != 1:
+            return picker.pick([column])
+        (only,) = picker.pick(None)
+        self.notes.append(
+            f"{self.reading} has no column {shown(column)}. Its only series, {shown(only.name)}, "
+            "is read under that name."
+        )
+        return [replace(only, name=column)]
 
     def further(
         self, name: str, main: DataSpec, shaped: list[tuple[Observed, Observed]]
@@ -217,6 +234,9 @@ def _summary(origin: str, spec: DataSpec, series: list[TimeSeries]) -> str:
     parts.append(kinds + (f" ({spec.aggregate or 'last'})" if spec.resample else ""))
     if len(series) == 1:
         parts.append(" to ".join(labels(one.periods[[0, -1]])))
+    if spec.skip:
+        ranges = (" to ".join(dict.fromkeys(ends)) for ends in spec.skip)
+        parts.append(f"without {' and '.join(ranges)}")
     parts.append(counted(sum(map(len, series)), "value"))
     if one.exog:
         parts.append(f"with {', '.join(one.exog)}")

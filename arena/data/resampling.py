@@ -2,24 +2,32 @@
 
 import numpy as np
 
-from arena.data.calendar import ADJECTIVES, MONTHS_IN, first_days, label, ticks_of_days
+from arena.data.calendar import (
+    ADJECTIVES,
+    MONTHS_IN,
+    first_days,
+    following,
+    index_of,
+    label,
+    ticks_of_days,
+)
 from arena.data.keys import DataError
 from arena.data.table import Observed
 
 _COARSE_TO_FINE = "YQMWD"
-_FRIDAY = 1  # 2 January 1970.
+_WEEKDAYS = ("THU", "FRI", "SAT", "SUN", "MON", "TUE", "WED")  # From 1 January 1970.
 
 
-def resampled(series: Observed, target: str, aggregate: str, notes: list[str]) -> Observed:
+def resampled(series: Observed, rule: str, aggregate: str, notes: list[str]) -> Observed:
     """A quarter or year that lacks a month which `aggregate` needs has no value."""
-    source = series.frequency
+    source, target = series.frequency, rule[0]
     if source is None or _COARSE_TO_FINE.index(target) > _COARSE_TO_FINE.index(source):
         raise DataError(
             f"{series.name} is {ADJECTIVES[source]}, so it cannot be resampled to "
             f"{ADJECTIVES[target]}: resample only aggregates dated values.",
             "resample",
         )
-    ticks = _containing(first_days(series.ticks, source), target)
+    ticks = _containing(first_days(series.ticks, source), rule)
     starts = np.flatnonzero(np.append(True, ticks[1:] != ticks[:-1]))
     sizes = np.diff(np.append(starts, len(ticks)))
     ends = starts + sizes - 1
@@ -29,9 +37,10 @@ def resampled(series: Observed, target: str, aggregate: str, notes: list[str]) -
         values = np.add.reduceat(series.values, starts) / (sizes if aggregate == "mean" else 1)
     result = Observed(series.name, ticks[starts], values, target, series.key)
     if source not in MONTHS_IN:
-        # Three days after a month's last trading day is always in the next month.
-        following = series.ticks[-1:] + (7 if source == "W" else 1 if target == "W" else 3)
-        if _containing(following, target)[0] == ticks[-1]:
+        coming = following(index_of(series.ticks[-60:], source), source, 1)
+        next_day = coming.to_numpy().astype("datetime64[D]").astype(np.int64)
+        # A month's last weekday may be a holiday.
+        if _containing(next_day + (source == "D" and target in MONTHS_IN), rule)[0] == ticks[-1]:
             notes.append(
                 f"{series.name}: the last period, {label(ticks[-1], target)}, has data only to "
                 f"{label(series.ticks[-1], source)}."
@@ -47,5 +56,7 @@ def resampled(series: Observed, target: str, aggregate: str, notes: list[str]) -
     return result.take(whole)
 
 
-def _containing(days: np.ndarray, frequency: str) -> np.ndarray:
-    return days + (_FRIDAY - days) % 7 if frequency == "W" else ticks_of_days(days, frequency)
+def _containing(days: np.ndarray, rule: str) -> np.ndarray:
+    if rule[0] == "W":
+        return days + (_WEEKDAYS.index(rule[2:] or "FRI") - days) % 7
+    return ticks_of_days(days, rule)

@@ -18,6 +18,7 @@ _REMARK_NAME = re.compile(
     r"(.*[ _.])?(flags?|status|notes?|footnotes?|comments?|remarks?)([ _]codes?)?"
     r"|decimals|unit_mult|powercode( code)?|base_per"
 )
+_SERIES_NAME = re.compile(r"unique_id|series([ _](id|name|code|key))?|ticker|symbol|variable")
 _MOST_RESPELLED = 100
 _GENERIC_VALUE = ("obs_value", "value", "y", "valeur", "wert")
 
@@ -25,6 +26,12 @@ _GENERIC_VALUE = ("obs_value", "value", "y", "valeur", "wert")
 def is_generic(column: Column) -> bool:
     """Whether a column's name says only that it holds the values."""
     return folded(column.name) in _GENERIC_VALUE
+
+
+def naming_columns(table: Table) -> list[Column]:
+    """The first column, if any, that names the only series of a long table."""
+    named = [column for column in table.columns if _SERIES_NAME.fullmatch(folded(column.name))]
+    return [column for column in named if len(column.coded[1]) == 1][:1]
 
 
 def _is_numeric(column: Column, marks: list[str]) -> bool:

@@ -1,5 +1,6 @@
 """Observations to a series: resampled, cut to its span, without gaps, transformed."""
 
+import json
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -31,12 +32,25 @@ class Shaper:
         ticks = [-_ENDLESS, _ENDLESS]
         for side, key in enumerate(("start", "end")):
             if (text := getattr(self.spec, key)) is not None:
-                try:
-                    day = day_span(text, frequency is not None)[side]
-                except ArenaError as error:
-                    raise DataError(f"{setting(key)}: {error}", key) from None
-                ticks[side] = int(ticks_of_days(np.array([day]), frequency)[0])
+                ticks[side] = _tick(text, side, frequency, key)
         return ticks[0], ticks[1]
+
+    def skipped(self, series: Observed) -> list[np.ndarray]:
+        """For each range of `skip`, the rows that lie in it."""
+        rows = []
+        for ends in self.spec.skip:
+            first, last = (_tick(ends[side], side, series.frequency, "skip") for side in (0, 1))
+            if first > last:
+                raise DataError(
+                    f"{setting('skip')}: the range {' to '.join(ends)} ends before it begins.",
+                    "skip",
+                )
+            rows.append((first <= series.ticks) & (series.ticks <= last))
+        return rows
+
+    def unskipped(self, series: Observed) -> Observed:
+        ranges = self.skipped(series)
+        return series.take(~np.any(ranges, axis=0)) if ranges else series
 
     def resampled(self, series: Observed) -> Observed:
         spec = self.spec
@@ -89,10 +103,14 @@ class Shaper:
         first, last = self.bounds(series.frequency)
         levels = self.levels(series, first, last)
         result = self.finished(levels, first)
+        for ends, rows in zip(self.spec.skip, self.skipped(result), strict=True):
+            if not rows.any():
+                self.notes.append(f"{series.name} has no period to skip in {' to '.join(ends)}.")
+        result = self.unskipped(result)
         if not len(result.ticks):
-            keys = [key for key in ("start", "end") if getattr(self.spec, key)]
+            keys = [key for key in ("start", "end", "skip") if getattr(self.spec, key)]
             keys += ["transform"] * (self.spec.transform != "none")
-            given = ", ".join(f'{key} = "{getattr(self.spec, key)}"' for key in keys)
+            given = ", ".join(f"{key} = {json.dumps(getattr(self.spec, key))}" for key in keys)
             raise DataError(
                 f"{series.name} runs from {label(series.ticks[0], series.frequency)} to "
                 f"{label(series.ticks[-1], series.frequency)}, so {given} leaves nothing of it.",
@@ -136,6 +154,15 @@ class Shaper:
                 f"{series.name}: {counted(len(filled), 'missing period')} filled with the "
                 f"previous value, the first {label(filled[0], series.frequency)}."
             )
+
+
+def _tick(period: str, side: int, frequency: str | None, key: str) -> int:
+    """The tick in which a period that the user wrote begins (side 0) or ends (side 1)."""
+    try:
+        day = day_span(period, frequency is not None)[side]
+    except ArenaError as error:
+        raise DataError(f"{setting(key)}: {error}", key) from None
+    return int(ticks_of_days(np.array([day]), frequency)[0])
 
 
 def _carried(series: Observed) -> Observed:

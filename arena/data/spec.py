@@ -34,6 +34,14 @@ def _as_list(value: Any) -> Any:
     return [value] if isinstance(value, str | int | float) else value
 
 
+def _as_ranges(value: Any) -> Any:
+    """A flat pair is refused: it may mean two periods, or all from one to the other."""
+    lists = (list, tuple)
+    if isinstance(value, lists) and all(isinstance(r, lists) and len(r) == 2 for r in value):
+        return value
+    raise ValueError('skip takes a list of ranges, as in [["2020Q1", "2020Q4"]]')
+
+
 def _key(name: str, default: Any = None) -> Any:
     return Field(default, description=MEANINGS[name])
 
@@ -41,6 +49,10 @@ def _key(name: str, default: Any = None) -> Any:
 Text = Annotated[str, BeforeValidator(_as_text)]
 Count = Annotated[int, Field(ge=1, strict=True)]
 Frequency = Annotated[Literal["Y", "Q", "M", "W", "D"], BeforeValidator(_as_letter)]
+Resampling = Annotated[
+    Literal["Y", "Q", "M", "W", "D", "W-MON", "W-TUE", "W-WED", "W-THU", "W-FRI", "W-SAT", "W-SUN"],
+    BeforeValidator(_as_letter),
+]
 Transform = Literal[
     "none",
     "log",
@@ -83,7 +95,8 @@ class DataSpec(ExogSpec):
     transform: Transform = _key("transform", "none")
     start: Text | None = _key("start")
     end: Text | None = _key("end")
-    resample: Frequency | None = _key("resample")
+    skip: Annotated[list[tuple[Text, Text]], BeforeValidator(_as_ranges)] = _key("skip", [])
+    resample: Resampling | None = _key("resample")
     season: Count | None = _key("season")
     vintages: bool = _key("vintages", False)
     actual: Literal["first", "latest"] | Count | None = _key("actual")
@@ -109,7 +122,7 @@ def data_spec(options: Mapping[str, Any]) -> DataSpec:
     except pydantic.ValidationError as error:
         problems = error.errors()
     first, place = problems[0], [str(part) for part in problems[0]["loc"]]
-    if not place:
+    if not place or first["type"] == "value_error":
         raise DataError(f"In the data's keys: {first['msg'].removeprefix('Value error, ')}.")
     if first["type"] == "extra_forbidden":
         known = (ExogSpec if len(place) > 1 else DataSpec).model_fields

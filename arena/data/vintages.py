@@ -33,10 +33,10 @@ def real_time(columns: list[Observed], shaper: Shaper, stem: str, season: int) -
         if releases and column.frequency != releases[0].frequency:
             raise DataError(f"The vintage {column.name} has another frequency.", "frequency")
         first, last = shaper.bounds(column.frequency)
-        known = shaper.finished(shaper.levels(column, first, last), first)
+        known = shaper.unskipped(shaper.finished(shaper.levels(column, first, last), first))
         if len(known.ticks):
             releases.append(known)
-            # A later vintage that `end` cuts short does not end there.
+            # A later vintage that `end` or `skip` cuts short does not end there.
             if known.ticks[-1] == column.ticks[-1]:
                 ending.setdefault(int(known.ticks[-1]), known)
     if not releases:

@@ -20,6 +20,17 @@ def test_the_overview_says_what_was_understood_and_skipped(cli):
         assert part in shown
 
 
+@pytest.mark.parametrize("skip", ["1994", "1994Q3..1994Q4"])
+def test_skip_is_a_period_or_a_range(cli, skip):
+    outcome = cli("data", "-", "--column", "fr", "--skip", skip, "--format", "json", stdin=TEXT)
+    assert [record["period"] for record in outcome.records] == ["1995Q1"]
+
+
+def test_its_own_records_are_read_again_under_the_same_name(cli):
+    written = cli("data", "builtin:sunspots", "--format", "csv").out
+    assert cli("data", "-", "--format", "csv", stdin=written.encode()).out == written
+
+
 def test_a_refusal_is_one_printable_message(cli):
     outcome = cli("data", "-", stdin=TEXT)
     assert outcome.code == 2

@@ -47,6 +47,40 @@ def test_weeks_end_on_friday_and_months_are_the_calendars(aggregate):
     assert_same(months, DAILY.resample("ME").agg(aggregate).to_period("M"))
 
 
+@pytest.mark.parametrize("day", ["MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN"])
+def test_weeks_may_end_on_any_day(day):
+    weeks = arena.read(DAILY, resample=f"w-{day}", aggregate="mean")
+    assert_same(weeks, DAILY.resample(f"W-{day}").mean())
+    to_friday = dataset(DAILY[:"2020-10-02"], resample=f"W-{day}")
+    assert to_friday.series[0].season == 52
+    assert bool(to_friday.notes) == (day not in ("FRI", "SAT", "SUN"))
+
+
+def test_skip_leaves_periods_out_after_the_transform():
+    frame = pd.DataFrame({"y": LEVELS, "x": 2 * LEVELS})
+    skip = [["2001Q1", "2001Q4"], ["2002Q3", "2002Q3"]]
+    read = dataset(frame, ["x"], column="y", transform="diff", skip=skip)
+    expected = LEVELS.diff().drop(LEVELS.index[[0, 4, 5, 6, 7, 10]])
+    assert by_period(read.series[0]) == expected.rename(str).to_dict()
+    np.testing.assert_array_equal(read.series[0].exog["x"], 2 * expected)
+    assert "without 2001Q1 to 2001Q4 and 2002Q3, 8 values" in read.summary
+    assert "no period to skip in 1990 to 1991" in dataset(LEVELS, skip=[[1990, 1991]]).notes[0]
+
+
+@pytest.mark.parametrize(
+    ("skip", "words"),
+    [
+        (["2001Q1", "2001Q4"], "list of ranges"),
+        ([["2002", "2001"]], "ends before it begins"),
+        ([["2001", "soon"]], '"soon" is no period'),
+        ([[1990, 2010]], "leaves nothing"),
+    ],
+)
+def test_a_faulty_skip_is_refused(skip, words):
+    with pytest.raises(arena.ArenaError, match=words):
+        arena.read(LEVELS, skip=skip)
+
+
 def test_half_a_year_is_not_summed_as_a_year():
     read = dataset(LEVELS, resample="Y", aggregate="sum")
     np.testing.assert_allclose(read.series[0].values, LEVELS.to_numpy()[:12].reshape(3, 4).sum(1))
@@ -162,6 +196,12 @@ def test_the_truth_is_transformed_within_its_own_vintage(read_file, actual, trut
     np.testing.assert_array_equal(series.values, truth)
     known = {place: list(each.values) for place, each in series.vintages.items()}
     assert known == {0: [1], 2: [300, 500, 700], 3: [4000, 6000, 8000, 10_000]}
+
+
+def test_a_skipped_period_is_in_no_vintage_and_is_no_origin(read_file):
+    (series,) = read_file(VINTAGES, vintages=True, transform="diff", skip=[[2003, 2003]]).series
+    known = {place: list(each.values) for place, each in series.vintages.items()}
+    assert known == {0: [1], 2: [4000, 6000, 10_000]}
 
 
 def test_an_origin_is_not_served_by_cutting_a_later_vintage_short(read_file):

@@ -98,6 +98,20 @@ def test_dbnomics_marks_missing_values_as_na(server):
     assert server.paths == ["/series/OECD/QNA/Q.FR?observations=1"]
 
 
+def test_column_names_the_only_series_of_a_source_and_says_so(server, tmp_path):
+    docs = [{"series_code": "Q.FR", "period": list(EXPECTED), "value": [1.5, 2.5]}]
+    server.answers = [(200, json.dumps({"series": {"docs": docs}}).encode()), (200, CSV)]
+    for source, own in [("dbnomics:OECD/QNA/Q.FR", "Q.FR"), ("fred:GDPC1", "GDPC1")]:
+        read = dataset(source, column="gdp")
+        assert (read.series[0].name, by_period(read.series[0])) == ("gdp", EXPECTED)
+        assert f'only series, "{own}"' in read.notes[0]
+    assert dataset("fred:GDPC1", column="gdpc1").notes == ()
+    (tmp_path / "gdp.csv").write_bytes(CSV)
+    for source, exog in [(tmp_path / "gdp.csv", []), ("builtin:us-macro", []), ("fred:A", ["x"])]:
+        with pytest.raises(arena.ArenaError, match="There is no column"):
+            dataset(source, exog, column="gdp")
+
+
 def test_dbnomics_errors_are_passed_on(server):
     server.answers = [(200, b'{"errors": [{"message": "Could not load series"}]}')]
     with pytest.raises(arena.ArenaError, match="Could not load series"):
