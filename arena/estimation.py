@@ -18,6 +18,7 @@ from arena.data.calendar import following, labels
 from arena.data.reading import load_one
 from arena.data.series import TimeSeries
 from arena.data.spec import DataSpec
+from arena.diagnosis import diagnose
 from arena.engine import summary
 from arena.engine.execution import _NOT_ABOUT_THE_FIT, _details, _failure
 from arena.engine.forecasting import automatic_method, checked_fit, forecast_with
@@ -171,8 +172,7 @@ class Estimate:
         from arena.report.fit_figures import save_fit
 
         curves = self._optional("curves")
-        with self._guarded("could not be drawn"):
-            return save_fit(path, self._title, self.series, self.regimes, self.residuals, curves)
+        return save_fit(path, self._title, self.series, self.regimes, self.residuals, curves)
 
     def _forecast(self, plot: FilePath | None = None) -> pd.DataFrame:
         """What `arena.forecast` returns, with the horizon, method and seed of the entry."""
@@ -238,13 +238,11 @@ class Estimate:
         }
 
     def _residual_checks(self) -> tuple[list[dict[str, Any]], list[str]]:
-        import arena
-
         residuals = self.residuals
         if residuals is None:
             return [], ["The fit gives no residuals, so they are not checked."]
         try:
-            found = arena.diagnose(residuals, tests=_RESIDUAL_CHECKS)
+            found = diagnose(residuals.to_numpy(), tests=_RESIDUAL_CHECKS)
         except ArenaError as error:
             return [], [f"The residuals could not be checked: {error}"]
         return found.astype(object).where(found.notna(), None).to_dict("records"), []
@@ -271,8 +269,6 @@ class Estimate:
             warnings.simplefilter("always")
             try:
                 yield
-            except OSError as error:
-                raise FitError(f"{self.name} {failing}: {error}") from error
             except (Exception, SystemExit) as error:
                 raise FitError(f"{self.name} {failing}: {_failure(error)}") from error
             finally:

@@ -1,6 +1,5 @@
 """What goes into a run's report: which series, metrics and horizons, and each section."""
 
-import functools
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
@@ -12,14 +11,13 @@ from arena.registry import Registry
 from arena.report.exhibit import Exhibit
 from arena.report.sections import calibration, choices, pairs, paths, standings, troubles
 from arena.report.view import View
-from arena.scoring.pooling import geometric_mean
 from arena.selection import Horizons, Names, chosen_horizons, chosen_series
 from arena.store.stored_run import StoredRun
 
 _USUAL_METRICS = ("rmse", "mae", "crps")
 _MOST_HORIZONS = 12
 _MOST_NUMBERS = 300_000
-_MOST_CONFIDENCE_SETS = 24
+_MOST_CONFIDENCE_SETS = 16
 
 
 @dataclass(frozen=True)
@@ -71,11 +69,6 @@ class Contents:
         self.horizons = asked or self._affordable_horizons()
 
     def sections(self) -> list[Section]:
-        sets = len(self.views) * len(self.metrics) * len(self.horizons)
-        confidence_set = functools.partial(
-            standings.confidence_set,
-            every_metric=len(self.metrics) == 1 or sets <= _MOST_CONFIDENCE_SETS,
-        )
         section = self._section
         return [
             section("verdict", "Verdict", "", standings.verdict),
@@ -84,7 +77,7 @@ class Contents:
             section("forecasts", "Forecasts", "What did they say?", paths.forecasts),
             section("gains", "Cumulative loss", "When was a lead built?", paths.cumulative_loss),
             section("pairs", "Pairwise", "Who beats whom?", pairs.pairwise),
-            section("set", "Confidence set", "Who cannot be ruled out?", confidence_set),
+            section("set", "Confidence set", "Who cannot be ruled out?", self._confidence_set),
             section(
                 "periods",
                 "Periods and regimes",
@@ -115,6 +108,13 @@ class Contents:
         ]
         return Section(key, title, question, list(exhibits))
 
+    def _confidence_set(self, view: View, horizons: Sequence[int]) -> Iterable[Exhibit]:
+        """Bootstraps are the report's slowest part, so it makes only so many."""
+        each = _MOST_CONFIDENCE_SETS // max(sum(not each.single_origin for each in self.views), 1)
+        places = np.unique(np.linspace(0, len(horizons) - 1, max(each, 2)).round().astype(int))
+        every_metric = len(self.metrics) == 1 or len(self.metrics) * len(horizons) <= each
+        return standings.confidence_set(view, [horizons[at] for at in places], every_metric)
+
     def _few_series(self) -> list[str]:
         """All of a few series. Of many, those that show the range of the leading rival's luck."""
         names, whole = self.stored.series_names, self.whole
@@ -124,7 +124,10 @@ class Contents:
         rivals = [entrant for entrant in whole.ranked() if entrant != whole.sample.benchmark]
         if rivals:
             scores = next(iter(whole.boards.values())).scores["rmse"]
-            ratios = geometric_mean(scores.relative[rivals[0]], axis=0)
+            with np.errstate(all="ignore"):
+                ratios = np.nansum(scores.own[rivals[0]], 0) / np.nansum(
+                    scores.benchmark[rivals[0]], 0
+                )
             order = np.argsort(ratios, kind="stable")[: np.count_nonzero(~np.isnan(ratios))]
             if len(order) >= 3:
                 best, middle, worst = (names[order[at]] for at in (0, len(order) // 2, -1))

@@ -18,6 +18,8 @@ _STATISTICS = {
     "aicc": "AICc",
     "bic": "BIC",
 }
+# The estimates, the regime sizes and the notes hold these too.
+_SAID_ELSEWHERE = ("coefficients", "sigmas", "sizes", "threshold_set")
 _CHECKS = {"ljung_box": "Ljung-Box", "mcleod_li": "McLeod-Li", "jarque_bera": "Jarque-Bera"}
 _INTERVALS = {"50%": ("q25", "q75"), "80%": ("q10", "q90"), "95%": ("q025", "q975")}
 _MOST_LISTED = 12
@@ -119,7 +121,7 @@ def _statistics(record: Mapping[str, Any]) -> Table:
     rows = [
         [Cell(_STATISTICS.get(name, name.replace("_", " "))), Cell(_written(value))]
         for name, value in _details(record).items()
-        if value not in (None, [], {}) and name != "threshold_set"  # The notes put it in words.
+        if value not in (None, [], {}) and name not in _SAID_ELSEWHERE
     ]
     return Table(["statistic", "value"], rows, [False, False])
 
@@ -129,15 +131,18 @@ def _checks(record: Mapping[str, Any]) -> Table:
     rows = [
         [
             Cell(_check_name(check)),
-            *(
-                Cell(fixed(check[key], 3) if _is_number(check[key]) else "-")
-                for key in ("statistic", "p_value")
-            ),
+            Cell("-" if check["statistic"] is None else fixed(check["statistic"], 3)),
+            Cell(_p_value(check["p_value"])),
         ]
         for check in checks
     ]
-    notes = list(dict.fromkeys(check["note"] for check in checks if check.get("note")))
+    notes = [f"{_check_name(check)}: {check['note']}." for check in checks if check["note"]]
+    notes.append("The checks' degrees of freedom make no allowance for the fitted parameters.")
     return Table(["residual check", "statistic", "p-value"], rows, [False, True, True], notes=notes)
+
+
+def _p_value(value: float | None) -> str:
+    return "-" if value is None else "<0.001" if value < 0.001 else f"{value:.3f}"
 
 
 def _check_name(check: Mapping[str, Any]) -> str:

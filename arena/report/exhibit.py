@@ -10,6 +10,9 @@ from arena.report.table import Table
 
 NEUTRAL = 3
 RATIO_STEPS = (1.01, 1.05, 1.2)
+SCALED_TO_THE_LEADERS = (
+    "The axis fits the coloured lines; highlight another entrant to bring it in."
+)
 
 
 @dataclass(frozen=True)

@@ -38,6 +38,7 @@ log = logging.getLogger("arena")
 WIDTH = 6.5
 """Inches: the text of a page with the usual margins."""
 
+_LEGEND_LETTERS = 98
 # No dates, so that the same figure is the same file.
 _METADATA: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 _STYLE: dict[Any, Any] = {
@@ -104,7 +105,8 @@ def set_ticks(axes: Axes, ticks: Ticks) -> None:
 def add_legend(figure: Figure, entries: Sequence[tuple[Any, str]]) -> None:
     """Under the figure. Names are set afterwards: matplotlib drops one that begins with `_`."""
     names = [caption(name) for _, name in entries]
-    columns = max(1, min(len(names), 100 // (max(map(len, names), default=0) + 8)))
+    longest = sorted((len(name) + 9 for name in names), reverse=True)
+    columns = max(1, int((np.cumsum(longest) <= _LEGEND_LETTERS).sum()))
     columns = math.ceil(len(names) / math.ceil(len(names) / columns))
     handles = [handle for handle, _ in entries]
     legend = figure.legend(handles, ["-"] * len(names), loc="outside lower center", ncols=columns)

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 
 from arena.contracts.model import Curve
 from arena.data.calendar import labels
+from arena.errors import ArenaError
 from arena.report.charts import COLOURS, FAINT, GREY, INK, TONES, period_ticks, sane_limits
 from arena.report.figures import add_legend, caption, saved_figure, set_ticks
 
@@ -104,6 +105,10 @@ def _mark_regimes(axes: Axes, series: pd.Series, regimes: pd.Series) -> list[tup
 
 def _draw_curve(axes: Axes, curve: Curve, periods: np.ndarray) -> None:
     x = periods[len(periods) - len(curve.y) :] if curve.x is None else curve.x
+    if np.shape(x) != np.shape(curve.y):
+        raise ArenaError(
+            f'The curve "{curve.title}" has {len(curve.y)} values for {len(x)} places.'
+        )
     axes.plot(x, curve.y, color=COLOURS[0], linewidth=0.9 if curve.x is None else 1.2)
     for mark in curve.marks:
         axes.axvline(mark, color=COLOURS[1], linewidth=0.9, dashes=(4, 2))

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from arena.results import Results
 
 _COMMAND = re.compile(r"`(arena [^`]*)`")
+_EQUALITY = re.compile(r"\b([hp]) = (?=\d)")
 _LONGEST_STEM = 60
 
 
@@ -137,8 +138,8 @@ def _facts(contents: Contents) -> dict[str, str]:
 
 
 def _prose(text: str) -> Markup:
-    """A sentence, with the commands that it names set as code."""
-    parts = _COMMAND.split(printable(text))
+    """A sentence, with the commands that it names set as code, and `h = 1` kept on one line."""
+    parts = _COMMAND.split(_EQUALITY.sub("\\1\u00a0=\u00a0", printable(text)))
     return Markup("").join(
         Markup("<code>{}</code>").format(part) if place % 2 else part
         for place, part in enumerate(parts)

@@ -63,8 +63,8 @@ def _verdict(rates: pd.DataFrame) -> list[str]:
     best = own.sort_values(["detected_better", "beats_benchmark"]).iloc[-1]
     finding = (
         f"With {truth} true, DM finds it better than {benchmark} in at most "
-        f"{best['detected_better']:.0%} of histories ({best['entrant']}, horizon {best['horizon']}), "
-        f"where it is ahead in {best['beats_benchmark']:.0%}."
+        f"{best['detected_better']:.0%} of histories "
+        f"({best['entrant']}, horizon {best['horizon']}), where it is ahead in {best['beats_benchmark']:.0%}."
     )
     if best["detected_better"] >= _ADEQUATE_POWER:
         return [finding, "This race would usually find such a truth."]

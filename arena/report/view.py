@@ -51,6 +51,8 @@ class View:
         self.panel = self.sample.panel
         self.benchmark = self.panel.entrants[self.sample.benchmark]
         self.single_origin = not self.pooled and bool(self.sample.single_origin[0])
+        # Pooled ratios of single errors are wild, and one exact forecast would make them 0.
+        self.cumulative = self.pooled and bool(self.sample.single_origin.all())
         self.boards = {metric: self.board(metric) for metric in metrics}
         for metric in (each for each in further if each not in metrics):
             try:
@@ -68,6 +70,7 @@ class View:
             series=self.name,
             benchmark=self._benchmark,
             pooled=self.pooled,
+            cumulative=self.cumulative,
             every_score=False,
             **options,
         )

@@ -32,8 +32,8 @@ def calibration(view: View, horizons: Sequence[int]) -> Iterator[Exhibit]:
     pits = view.sample.values("pit")
     giving = [entrant for entrant in order if not np.isnan(shares[entrant]).all()]
     notes = [
-        "Orange: too few actual values fell inside, so the intervals are too narrow. "
-        "Blue: too many. The shading is no test, and in a short sample much of it is chance."
+        "A share below the interval's level means that it is too narrow, and one above too wide. "
+        "Darker is further off. The shading is no test: in a short sample much of it is chance."
     ]
     if view.pooled:
         notes.append("Each number is the mean over the series.")
@@ -54,7 +54,7 @@ def calibration(view: View, horizons: Sequence[int]) -> Iterator[Exhibit]:
         yield Exhibit(
             f"Share of actual values inside each interval, {when}",
             Table(header, rows, [False] + [True] * (len(header) - 1)),
-            tones_of(nominal - shares[giving, at], _COVERAGE_STEPS),
+            tones_of(np.abs(nominal - shares[giving, at]), _COVERAGE_STEPS),
             notes=notes,
             horizon=horizon,
         )

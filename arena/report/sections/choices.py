@@ -4,13 +4,13 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from arena.report.charts import Line, Lines
 from arena.report.exhibit import Exhibit
 from arena.report.sections.paths import CHOOSE_A_SERIES
 from arena.report.view import View
+from arena.scoring.wording import listed
 
 _KINDS = {
     "thresholds": ("thresholds",),
@@ -45,7 +45,8 @@ def choices(view: View, _horizons: Sequence[int]) -> Iterator[Exhibit]:
                 chart = Lines(
                     *view.axis(places), lines, "origin", steps=True, whole=kind == "orders"
                 )
-                yield Exhibit(f"{model}: {kind}", chart=chart, name=f"{kind}-{model}")
+                moving = listed(dict.fromkeys(map(_family, chosen.columns[moves])))
+                yield Exhibit(f"{model}: {moving}", chart=chart, name=f"{kind}-{model}")
         if held:
             steady.append(f"{model} ({', '.join(held)})")
     if steady:
@@ -54,9 +55,16 @@ def choices(view: View, _horizons: Sequence[int]) -> Iterator[Exhibit]:
         yield Exhibit(notes=["No model chose a threshold or an order."])
 
 
+def _family(name: str) -> str:
+    """`threshold 2` is a threshold, and ARIMA's `p` an order."""
+    return "order" if len(name) == 1 else name.split()[0]
+
+
 def _numbers(details: Mapping[str, Any], keys: Sequence[str]) -> Iterator[tuple[str, float]]:
     for key in keys:
         value = details.get(key)
+        if key == "order" and "orders" in details:
+            continue  # It is only the largest of them.
         if not isinstance(value, list):
             named = {key: value}
         elif key in _PARTS and len(value) == 3:

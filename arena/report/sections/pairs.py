@@ -34,11 +34,11 @@ def _diebold_mariano(view: View, metric: str, horizon: int) -> Exhibit:
     overlap = view.panel.overlaps[horizon - 1]
     tests = dm_tests(losses[:, None], losses[None], overlap, view.sample.segments)
     statistics, p_values = tests.statistic[..., 0], tests.p_values()[..., 0]
-    marks = np.vectorize(stars, otypes=[object])(p_values)
-    texts = np.vectorize(fixed, otypes=[object])(statistics, 1) + marks
+    marks = np.array([list(map(stars, row)) for row in p_values], dtype=object)
+    texts = np.array([[fixed(each, 1) for each in row] for row in statistics], dtype=object) + marks
     depth = np.vectorize(len)(marks)
     notes = [
-        "Negative, in blue: the row is more accurate than the column. Two-sided and unadjusted: "
+        "Negative: the row is more accurate than the column. Stars are two-sided and unadjusted: "
         "* 10%, ** 5%, *** 1%. Among so many pairs, some stars are chance. A dash is no test: "
         "the losses are the same, or too few."
     ]
@@ -64,14 +64,14 @@ def _shares_won(view: View, metric: str, horizon: int) -> Exhibit:
         for pair in ((mine, theirs), (theirs, mine))
     )
     texts = np.array([["" if np.isnan(each) else f"{each:.0%}" for each in row] for row in won])
+    label = "cumulative " * board.cumulative + str(board.metrics[board.tested_on].label)
     return Exhibit(
-        f"Share of series on which the row has the lower {board.metrics[board.tested_on].label}, "
-        f"h = {horizon}",
+        f"Share of series on which the row has the lower {label}, h = {horizon}",
         chart=_matrix(view, order, texts, tones_of((lost - won) / 2, _SHARE_STEPS)),
         name="pairwise",
         notes=[
-            "Blue: the row wins more series than it loses. A tie counts for neither. "
-            "For DM tests, choose a series above."
+            "Blue: the row wins more series than it loses. A tie counts for neither."
+            + " For DM tests, choose a series above." * (not view.cumulative)
         ],
         metric=metric,
         horizon=horizon,

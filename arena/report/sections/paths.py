@@ -8,7 +8,7 @@ import numpy as np
 from arena.data.calendar import day_span
 from arena.errors import ArenaError
 from arena.report.charts import Line, Lines, sane_limits
-from arena.report.exhibit import Exhibit
+from arena.report.exhibit import SCALED_TO_THE_LEADERS, Exhibit
 from arena.report.view import View
 from arena.scoring.scores import loss_words
 
@@ -67,7 +67,7 @@ def cumulative_loss(view: View, horizons: Sequence[int]) -> Iterator[Exhibit]:
     sample = view.sample
     notes = [
         "A line falls while that entrant is beating the benchmark. A steady slope is a lasting "
-        "edge; a single step is one episode."
+        f"edge; a single step is one episode. {SCALED_TO_THE_LEADERS}"
     ]
     for metric, board in view.boards.items():
         losses = board.scores[board.tested_on].losses

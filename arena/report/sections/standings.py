@@ -7,7 +7,7 @@ import numpy as np
 
 from arena.errors import ArenaError
 from arena.report.charts import Line, Lines, even_ticks
-from arena.report.exhibit import NEUTRAL, Exhibit, ratio_tones
+from arena.report.exhibit import NEUTRAL, SCALED_TO_THE_LEADERS, Exhibit, ratio_tones
 from arena.report.leaderboard import (
     EMPTY,
     leaderboard_legend,
@@ -73,17 +73,17 @@ def by_horizon(view: View, _horizons: Sequence[int]) -> Iterator[Exhibit]:
             level=1.0 if relative else None,
             level_name=f"{view.benchmark} (benchmark)",
         )
-        notes = ["Below the line beats the benchmark."] * relative
+        notes = ["Below 1 beats the benchmark. " * relative + SCALED_TO_THE_LEADERS]
         title = leaderboard_title(board, standing)
         yield Exhibit(title, chart=chart, name="by-horizon", notes=notes, metric=metric)
 
 
 def confidence_set(view: View, horizons: Sequence[int], every_metric: bool) -> Iterator[Exhibit]:
-    """The bootstraps are the report's slowest part, so a large one makes them for one metric."""
+    """Without `every_metric`, for the first alone."""
     for metric in list(view.boards)[: None if every_metric else 1]:
         board = view.narrowed(metric, horizons, mcs=True)
         standing, key = board.standing(view.name), metric if every_metric else None
-        whole = list(horizons) == view.boards[metric].horizons
+        whole = list(horizons) == view.boards[metric].horizons and not view.cumulative
         plain = view.boards[metric] if whole else view.narrowed(metric, horizons, mcs=False)
         said = leaderboard_verdict(plain, plain.standing(view.name))
         lead = [each for each in leaderboard_verdict(board, standing) if each not in said]
@@ -91,11 +91,16 @@ def confidence_set(view: View, horizons: Sequence[int], every_metric: bool) -> I
             yield Exhibit(notes=lead or ["There is no confidence set."], metric=key)
             continue
         *_, table = leaderboard_tables(board)
+        rows = [[cell._replace(strong=False) for cell in row] for row in table.rows]
+        table = replace(table, rows=rows)
         inside = standing.columns["in_mcs"]
-        tones = np.select([inside == 1, inside == 0], [NEUTRAL - 1, NEUTRAL + 2], NEUTRAL)
+        tones = np.select([inside == 1, inside == 0], [NEUTRAL - 1, NEUTRAL + 1], NEUTRAL)
         notes = list(table.notes)
         if not every_metric:
-            notes.append("This table does not follow the metric switch.")
+            notes.append(
+                "This table does not follow the metric switch. "
+                "`arena leaderboard --mcs --metric NAME` gives any other."
+            )
         yield Exhibit(str(table.title), table, tones, lead=lead, notes=notes, metric=key)
 
 

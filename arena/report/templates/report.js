@@ -21,7 +21,7 @@ function written(value, digits = 10) {
 }
 
 function roundTicks(low, high, whole) {
-  const rough = (high - low) / 6, power = 10 ** Math.floor(Math.log10(rough));
+  const rough = (high - low) / 8, power = 10 ** Math.floor(Math.log10(rough));
   const step = Math.max(power * [1, 2, 5, 10].find((each) => each * power >= rough), whole ? 1 : 0);
   const first = Math.ceil(low / step), count = Math.floor(high / step) - first + 1;
   return Array.from({ length: Math.min(count, 12) }, (_, place) => (first + place) * step + 0);
