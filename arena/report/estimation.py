@@ -1,6 +1,7 @@
 """A fit as the papers' estimation table, and a forecast as a table with intervals."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -17,12 +18,15 @@ _STATISTICS = {
     "aic": "AIC",
     "aicc": "AICc",
     "bic": "BIC",
+    "explosive": "explosive regimes",
 }
 # The estimates, the regime sizes and the notes hold these too.
-_SAID_ELSEWHERE = ("coefficients", "sigmas", "sizes", "threshold_set")
+_SAID_ELSEWHERE = ("coefficients", "mean_terms", "phi", "sigmas", "sizes", "threshold_set")
 _CHECKS = {"ljung_box": "Ljung-Box", "mcleod_li": "McLeod-Li", "jarque_bera": "Jarque-Bera"}
 _INTERVALS = {"50%": ("q25", "q75"), "80%": ("q10", "q90"), "95%": ("q025", "q975")}
 _MOST_LISTED = 12
+_LONGEST_EQUATION = 88
+_BETWEEN_TERMS = re.compile(r"\s+(?=[-+] |if |with )")
 
 
 def estimation_tables(record: Mapping[str, Any]) -> list[Table]:
@@ -55,7 +59,8 @@ def forecast_table(rows: pd.DataFrame) -> Table:
     for level, (low, high) in _INTERVALS.items():
         shown |= {f"{level} low": rows[low], f"{level} high": rows[high]}
     shown = {name: values for name, values in shown.items() if values.notna().any()}
-    decimals = decimals_for(shown.get("sd", shown["mean"]), 3, at_least=1)
+    scale, digits = (shown["sd"], 3) if "sd" in shown else (shown["mean"], 4)
+    decimals = decimals_for(scale, digits, at_least=1)
     body = [
         [
             Cell(row.target),
@@ -102,7 +107,24 @@ def _details(record: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _equations(record: Mapping[str, Any]) -> Table:
-    return Table(["equation"], [[Cell(line)] for line in record["equations"]], [False])
+    lines = [line for equation in record["equations"] for line in _folded(equation)]
+    return Table(["equation"], [[Cell(line)] for line in lines], [False])
+
+
+def _folded(equation: str) -> Iterator[str]:
+    """A long equation goes on to a further line before a term, outside any brackets."""
+    while len(equation) > _LONGEST_EQUATION:
+        breaks = [
+            found
+            for found in _BETWEEN_TERMS.finditer(equation)
+            if 0 < found.start() <= _LONGEST_EQUATION
+            and equation.count("(", 0, found.start()) == equation.count(")", 0, found.start())
+        ]
+        if not breaks:
+            break
+        yield equation[: breaks[-1].start()]
+        equation = " " * 7 + equation[breaks[-1].end() :]
+    yield equation
 
 
 def _estimates(record: Mapping[str, Any]) -> Table:
@@ -118,10 +140,12 @@ def _estimates(record: Mapping[str, Any]) -> Table:
 
 
 def _statistics(record: Mapping[str, Any]) -> Table:
+    # Beside the orders of the regimes, `order` is only the largest of them.
+    hidden = {*_SAID_ELSEWHERE, "engine", *["order"] * ("orders" in record["details"])}
     rows = [
         [Cell(_STATISTICS.get(name, name.replace("_", " "))), Cell(_written(value))]
         for name, value in _details(record).items()
-        if value not in (None, [], {}) and name not in _SAID_ELSEWHERE
+        if value not in (None, [], {}) and name not in hidden
     ]
     return Table(["statistic", "value"], rows, [False, False])
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,9 +16,9 @@ from arena.report.figures import add_legend, caption, saved_figure, set_ticks
 
 _MARKERS = "vo^sD"
 _FAN = {
-    "95%": ("q025", "q975", TONES[2]),
-    "80%": ("q10", "q90", TONES[1]),
-    "50%": ("q25", "q75", TONES[0]),
+    "95% interval": ("q025", "q975", TONES[2]),
+    "80% interval": ("q10", "q90", TONES[1]),
+    "50% interval": ("q25", "q75", TONES[0]),
 }
 _LEAST_HISTORY = 40
 
@@ -35,6 +34,8 @@ def save_fit(
     """The series with its regimes; below it the curves, or for want of any the residuals."""
     if not curves and residuals is not None:
         curves = [Curve("Residuals", residuals.to_numpy(), level=0)]
+    if regimes is not None and regimes.nunique() < 2:
+        regimes = None
     with saved_figure(2.7 + 1.9 * len(curves), path) as figure:
         heights = [1.3] + [1] * len(curves)
         top, *below = figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0]
@@ -43,7 +44,7 @@ def save_fit(
         top.set_title(caption(title, 85))
         _date(top, x, labels(series.index), series.index)
         if regimes is not None:
-            add_legend(figure, _mark_regimes(top, series, regimes))
+            _mark_regimes(top, series, regimes)
         for axes, curve in zip(below, curves, strict=True):
             _draw_curve(axes, curve, x)
             if curve.x is None:
@@ -65,8 +66,8 @@ def save_fan(path: str | PathLike[str], series: pd.Series, rows: pd.DataFrame) -
         (actual,) = axes.plot(x[: len(recent)], recent.to_numpy(), color=INK, linewidth=1)
         (mean,) = axes.plot(ahead, joined("mean"), color=COLOURS[0], linewidth=1.5)
         bands = [
-            (axes.fill_between(ahead, joined(low), joined(high), color=tone, lw=0), level)
-            for level, (low, high, tone) in _FAN.items()
+            (axes.fill_between(ahead, joined(low), joined(high), color=tone, lw=0), name)
+            for name, (low, high, tone) in _FAN.items()
             if rows[low].notna().any() and rows[high].notna().any()
         ]
         axes.axvline(ahead[0], color=FAINT, linewidth=0.7, zorder=0.8)
@@ -87,20 +88,20 @@ def _date(axes: Axes, x: np.ndarray, names: list[str], periods: pd.Index) -> Non
     set_ticks(axes, period_ticks(x.tolist(), names, dated))
 
 
-def _mark_regimes(axes: Axes, series: pd.Series, regimes: pd.Series) -> list[tuple[Any, str]]:
-    entries = []
+def _mark_regimes(axes: Axes, series: pd.Series, regimes: pd.Series) -> None:
+    size = 3.4 if len(series) < 600 else 1.8
     for slot, regime in enumerate(np.unique(regimes)):
         places = len(series) - len(regimes) + np.flatnonzero(regimes == regime)
-        (points,) = axes.plot(
+        axes.plot(
             places,
             series.to_numpy()[places],
             _MARKERS[slot % 5],
             color=COLOURS[(1, 0, 2, 3, 4)[slot % 5]],
-            markersize=3.4 if len(series) < 600 else 1.8,
+            markersize=size,
             markeredgewidth=0,
+            label=f"regime {regime}",
         )
-        entries.append((points, f"regime {regime} (n = {len(places):,})"))
-    return entries
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=5, markerscale=4.5 / size)
 
 
 def _draw_curve(axes: Axes, curve: Curve, periods: np.ndarray) -> None:

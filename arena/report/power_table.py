@@ -64,7 +64,8 @@ def _verdict(rates: pd.DataFrame) -> list[str]:
     finding = (
         f"With {truth} true, DM finds it better than {benchmark} in at most "
         f"{best['detected_better']:.0%} of histories "
-        f"({best['entrant']}, horizon {best['horizon']}), where it is ahead in {best['beats_benchmark']:.0%}."
+        f"({best['entrant']}, horizon {best['horizon']}), "
+        f"where it is ahead in {best['beats_benchmark']:.0%}."
     )
     if best["detected_better"] >= _ADEQUATE_POWER:
         return [finding, "This race would usually find such a truth."]
