@@ -20,7 +20,7 @@ _LAST_GAIN = 1e-9
 _MOST_STEPS = 200
 
 # Only kernels call these, and wrappers for Python would add to the compile time.
-_INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
 
 
 def scratch_for(length: int, rows: int, order: int) -> tuple[np.ndarray, ...]:
@@ -170,7 +170,7 @@ def _descend(
     return least, False
 
 
-@arena.kernel(nogil=True, no_cfunc_wrapper=True)
+@arena.kernel(nogil=True, no_cfunc_wrapper=True, _nrt=False)
 def search(
     y: np.ndarray,
     scaled: np.ndarray,

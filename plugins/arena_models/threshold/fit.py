@@ -78,6 +78,7 @@ class ThresholdFit(arena.Fit):
             self.memberships,
             self.errors,
             table,
+            np.empty((2 * table.shape[1], n)),
         )
         if failed:
             raise arena.FitError(

@@ -8,7 +8,7 @@ import arena
 from arena_models.threshold.search_kernels import is_explosive
 
 
-@arena.kernel(no_cfunc_wrapper=True)
+@arena.kernel(no_cfunc_wrapper=True, _nrt=False)
 def estimate(
     y: np.ndarray,
     switch: np.ndarray,
@@ -18,12 +18,13 @@ def estimate(
     regimes: np.ndarray,
     residuals: np.ndarray,
     table: np.ndarray,
+    work: np.ndarray,
 ) -> int:
     """Fit each regime to the last `len(switch)` values, by modified Gram-Schmidt.
 
     Fills `regimes`, `residuals`, and a row of `table` per regime: its size, its SSR, whether it is
     explosive, its constant and its slopes. Returns a regime that cannot be fitted, or else 0.
-    `members` is room for the periods of one regime.
+    `members` is room for the periods of one regime, and `work` for the factorisation.
     """
     n, width = len(switch), table.shape[1] - 3
     start = len(y) - n
@@ -31,9 +32,8 @@ def estimate(
         regimes[t] = 1
         for threshold in thresholds:
             regimes[t] += switch[t] > threshold
-    columns, products = np.empty((width, n)), np.empty((width, width))
-    vectors = np.empty((3, width))
-    means, floors, slopes = vectors[0], vectors[1], vectors[2]
+    means, floors, slopes = work[0], work[1], work[2]
+    columns, products = work[3:], work[3 + width :]
     for regime in range(len(orders)):
         order, size = orders[regime], 0
         for t in range(n):
@@ -78,7 +78,7 @@ def estimate(
     return 0
 
 
-@arena.kernel(no_cfunc_wrapper=True)
+@arena.kernel(no_cfunc_wrapper=True, _nrt=False)
 def conditional_means(
     past: np.ndarray,
     newest: int,

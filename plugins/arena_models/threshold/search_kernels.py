@@ -31,7 +31,7 @@ def scratch_for(n: int, order: int) -> tuple[np.ndarray, ...]:
 
 
 # Only kernels call these, and wrappers for Python would add to the compile time.
-inner_kernel = arena.kernel(no_cpython_wrapper=True, no_cfunc_wrapper=True)
+inner_kernel = arena.kernel(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
 
 
 @inner_kernel
@@ -157,7 +157,7 @@ def score_segments(
                 scores[c] = held * math.log(scores[c] / held)
 
 
-@arena.kernel(no_cfunc_wrapper=True)
+@arena.kernel(nogil=True, no_cfunc_wrapper=True, _nrt=False)
 def search(
     y: np.ndarray,
     z: np.ndarray,
