@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
+from enum import Enum
 from pathlib import Path
 from typing import Any
 
@@ -51,7 +52,7 @@ def _parameter(each: Any) -> list[str]:
     if each.param_type_name == "argument":
         written = each.metavar or each.name.upper()
     else:
-        choices = "|".join(getattr(each.type, "choices", ()))
+        choices = "|".join(type(each.default)) if isinstance(each.default, Enum) else ""
         written = f"{', '.join(each.opts)} {each.metavar or choices}".strip()
     return [
         f"`{written}`",

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.signal import lfilter
+from scipy.stats import ttest_rel
 
 import arena
 from arena.scoring.detection import detection_rates
@@ -28,11 +29,21 @@ def power(tmp_path):
     return lambda truth, **more: arena.power(tmp_path / "study.toml", truth, **keys, **more)
 
 
-def test_strong_truth_is_found_and_a_false_rival_is_not(power):
+def ar_is_detected(y):
+    """The experiment by hand. At one step, DM-HLN is the t test of the loss differences."""
+    slope, constant = np.polyfit(y[:109], y[1:110], 1)
+    losses = (y[110:] - constant - slope * y[109:-1]) ** 2, (y[110:] - y[:110].mean()) ** 2
+    test = ttest_rel(*losses)
+    return test.statistic < 0 and test.pvalue < 0.05
+
+
+def test_strong_truth_is_found_and_a_false_rival_is_not(power, tmp_path):
     found = power("ar", histories=40).set_index("entrant").loc["ar/analytic"]
     assert found["histories"] == 40
     assert found["wins"] > 0.9
-    assert found["detected_better"] > 0.9
+    stored = arena.open(tmp_path / "results.db").stored
+    by_hand = [ar_is_detected(stored.series(name).to_numpy()) for name in stored.series_names]
+    assert found["detected_better"] == np.mean(by_hand)
     assert (
         power("mean", histories=40).set_index("entrant").loc["ar/analytic", "detected_better"] < 0.1
     )
