@@ -128,3 +128,24 @@ def with_seasons_across(table: Table) -> Table:
         True,
     )
     return table
+
+
+def with_seasons_down(table: Table) -> Table:
+    """A column per year with a row per month or quarter, as one series."""
+    if table.time is None or not all(len(year) == 4 for year in table.time.coded[1]):
+        return table
+    codes, years = table.time.coded
+    for key in table.columns[:-1]:
+        parts = [part_of_year(text) or "" for text in key.coded[1][:24]]
+        letter = "M" if len({part for part in parts if part[:1] == "M"}) == 12 else "Q"
+        wanted = np.array([part[:1] == letter for part in parts])
+        if len(parts) < len(key.coded[1]) or wanted.sum() != (12 if letter == "M" else 4):
+            continue
+        rows = np.flatnonzero(wanted[key.coded[0]])
+        labels = [year + part for year in years for part in parts]
+        table.time = coded_column("", (codes * len(parts) + key.coded[0])[rows], labels)
+        table.columns = [column.take(rows) for column in table.columns if column is not key]
+        table.lines = table.lines[rows]
+        table.details["Time"] = "years across the header, and their months or quarters down"
+        break
+    return table

@@ -56,7 +56,8 @@ def dated_blocks(grid: Grid, time: Column, found: TimeColumn, own: set[int]) -> 
         if any(map(is_number, beside)):
             # A mistyped or lost period. At either end, only its looks tell it from metadata.
             near = np.abs(neighbours - row).min() <= 2
-            if near and (alike or _DATE_LIKE.fullmatch(label)):
+            shapes = {_shape(texts[codes[each]]) for each in neighbours}
+            if near and (alike or _DATE_LIKE.fullmatch(label) or _shape(label) in shapes):
                 faults.append(row)
         elif inside and not all(map(is_missing, beside)):
             apart = _apart(grid, row)
@@ -75,6 +76,11 @@ def dated_blocks(grid: Grid, time: Column, found: TimeColumn, own: set[int]) -> 
     if len(blocks) > 1 and len(blocks[0].rows) == 1:
         del blocks[0]
     return blocks
+
+
+def _shape(text: str) -> str:
+    """Where its digits stand: the same for "lis.19" and a misspelt "paŸ.19"."""
+    return re.sub(r"\d", "0", re.sub(r"\D+", " ", text))
 
 
 def _kind(time: Column, row: int) -> set[str]:

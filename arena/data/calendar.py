@@ -100,7 +100,7 @@ def day_span(text: object, dated: bool = True) -> tuple[int, int]:
             )
         return int(written), int(written)
     found = readings(written)
-    if list(found) != [""] or found[""].short:
+    if "" not in found or "quarters" in found or found[""].short:
         raise ArenaError(f'"{text}" is no period. Write 1994, 1994Q4, 1994-12 or 1994-12-30.')
     kind, day, _ = found[""]
     if kind not in MONTHS_IN:

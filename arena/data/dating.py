@@ -16,12 +16,15 @@ class Dating:
     def __init__(self, axis: Axis, table: Table, spec: ExogSpec) -> None:
         self.axis, self.table, self.spec = axis, table, spec
         self.stated = spec.frequency or table.defaults.get("frequency")
+        self.mixed = bool((axis.kinds != axis.kinds[0]).any())
         self.last: tuple[bytes, str | None, np.ndarray] = (b"", None, axis.days[:0])
 
     def observed(
         self, name: str, rows: np.ndarray, values: np.ndarray, notes: list[str]
     ) -> tuple[np.ndarray, np.ndarray, str | None]:
         """The ticks that have a value, those values, and the frequency."""
+        if self.mixed:  # A year that only heads its months has no value.
+            rows, values = rows[~np.isnan(values)], values[~np.isnan(values)]
         days = self.axis.days[rows]
         if (days[1:] < days[:-1]).any():
             order = np.argsort(days, kind="stable")

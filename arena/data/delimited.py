@@ -41,13 +41,17 @@ _WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in
 
 @dataclass
 class Grid:
-    """Cells by column, as text or floats, with the number of each row in its file."""
+    """Cells by column, as text or floats, with the number of each row in its file.
+
+    `widths` counts the cells that each line of a text had, where that is known.
+    """
 
     columns: list[np.ndarray]
     lines: np.ndarray
     format: str
     unit: str = "line"
     separator: str | None = None
+    widths: np.ndarray | None = None
 
     @property
     def by_spaces(self) -> bool:
@@ -69,12 +73,15 @@ def decoded(content: bytes, encoding: str | None) -> tuple[str, str]:
                 f"The file cannot be read as {encoding} ({error}). Set {setting('encoding')}.",
                 "encoding",
             ) from None
-        # Code pages agree on digits and separators, so a wrong one can only misspell a name.
+        # Code pages agree on digits and separators, so a wrong one can only misspell a word.
         text = content.decode("UTF-8", errors="surrogateescape").translate(_WINDOWS)
         encoding = "Windows-1252 (assumed)"
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if 0 < text.count("\x00") < 3 and text.partition("\n")[0].replace("\t", "").isprintable():
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise DataError(f"line {line} has a NUL byte, so the file may be damaged.", "source")
     if "\x00" in text or text.startswith("%PDF"):
         raise DataError("This is not text, a workbook, or a Stata or Parquet file.", "source")
     if re.match(r'\s*(<[!?]|<html|<table|\{\s*"|\[\s*[{\[])', text[:200], re.IGNORECASE):
@@ -89,9 +96,10 @@ def text_grid(text: str, separator: str | None) -> Grid:
     if declared := re.match(r'"?sep=(.)"?[,;]*\n', text):
         separator, text = separator or declared[1], text[declared.end() - 1 :]
     separator = separator or _separator(text)
-    columns, lines = _quick_cells(text, separator) or _cells(text, separator)
+    quick = _quick_cells(text, separator)
+    columns, lines, widths = (*quick, None) if quick else _cells(text, separator)
     how = _SEPARATORS.get(separator, f"separated by {separator}")
-    return Grid(columns, lines, f"text {how}", separator=separator)
+    return Grid(columns, lines, f"text {how}", separator=separator, widths=widths)
 
 
 def _separator(text: str) -> str:
@@ -131,6 +139,8 @@ def _is_period(cell: str) -> bool:
 def _split(line: str, separator: str) -> list[str]:
     if separator in (_ALIGNED, _SPACES):
         pattern = _PHRASE if separator == _ALIGNED else _WORD
+        # A lone # is no cell: it would put each name above the next column.
+        line = re.sub(r"^\s*#\s+", "#" if separator == _SPACES else "# ", line)
         return [quoted or bare for quoted, bare in pattern.findall(line)]
     return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
 
@@ -153,7 +163,7 @@ def _rows(text: str, separator: str, strict: bool) -> Iterator[tuple[int, list[s
         raise DataError(f"line {line}: a quotation mark is opened and never closed.") from None
 
 
-def _cells(text: str, separator: str) -> tuple[list[np.ndarray], np.ndarray]:
+def _cells(text: str, separator: str) -> tuple[list[np.ndarray], np.ndarray, np.ndarray]:
     limit = csv.field_size_limit(MOST_BYTES)
     try:
         try:
@@ -165,12 +175,13 @@ def _cells(text: str, separator: str) -> tuple[list[np.ndarray], np.ndarray]:
                     raise DataError(f"line {line}: the quotation marks do not pair up.") from None
     finally:
         csv.field_size_limit(limit)
-    width = max((len(row) for _, row in rows), default=0)
+    widths = np.array([len(row) for _, row in rows], dtype=np.int64)
+    width = int(widths.max(initial=0))
     check_extent(len(rows), width, len(text))
     cells = np.full((len(rows), width), "", dtype=object)
     for place, (_, row) in enumerate(rows):
         cells[place, : len(row)] = row
-    return list(cells.T), np.array([line for line, _ in rows], dtype=np.int64)
+    return list(cells.T), np.array([line for line, _ in rows], dtype=np.int64), widths
 
 
 def _quick_cells(text: str, separator: str) -> tuple[list[np.ndarray], np.ndarray] | None:

@@ -38,6 +38,10 @@ def header_names(
     block = above[min(top, best) :]
     names = [cell.removeprefix("# ") for cell in above[best]]
     aliases = [tuple(row[place] for row in block if row[place]) for place in range(width)]
+    if any(name.startswith("OBS_VALUE:") for name in names):  # SDMX, as "CODE: its label".
+        parts = [name.partition(":") for name in names]
+        aliases = [(*each, part[2]) for each, part in zip(aliases, parts, strict=True)]
+        names = [part[0] for part in parts]
     for other in block:
         if len({names[place] for place in places}) == len(places):
             break

@@ -10,8 +10,10 @@ from arena.data.blocks import Block, row_texts
 from arena.data.delimited import Grid
 from arena.data.header import header_names
 from arena.data.keys import DataError, setting
+from arena.data.mending import in_full
 from arena.data.numbers import is_missing, is_number
 from arena.data.periods import folded, part_of_year, readings
+from arena.data.ragged import check_ragged
 from arena.data.spec import ExogSpec
 from arena.data.table import Column, Table, cell_text, shown
 from arena.data.time_column import (
@@ -25,14 +27,16 @@ from arena.errors import suggestion
 from arena.text import counted
 
 _HEAD = 200
+_LEADING = 4
 
 
 def grid_table(grid: Grid, spec: ExogSpec) -> Table:
     places = [place for place, cells in enumerate(grid.columns) if any(map(cell_text, cells))]
     filled = [grid.columns[place] for place in places]
+    filled[:_LEADING] = map(in_full, filled[:_LEADING])
     if not filled:
         raise DataError("There is no table: it is empty.")
-    grid = replace(grid, columns=filled)
+    written, grid = grid, replace(grid, columns=filled)
     columns = [_titled(cells, place) for place, cells in enumerate(filled)]
     undated = folded(spec.date_column or "") == "none"
     found = find_time(columns, spec.date_column, spec.date_format)
@@ -43,7 +47,7 @@ def grid_table(grid: Grid, spec: ExogSpec) -> Table:
             + suggestion(spec.date_column, titles),
             "date_column",
         )
-    across = None if spec.date_column else _header_of_periods(grid, 0)
+    across = None if spec.date_column else _header_of_periods(grid, titled=found is None)
     if across and found and _runs_down(columns[found.place], found, *across):
         across = None
     if across:
@@ -52,6 +56,7 @@ def grid_table(grid: Grid, spec: ExogSpec) -> Table:
         table, count = _down(grid, columns, found, spec)
     else:
         table, count = _undated(grid, spec, undated)
+    check_ragged(written, table)
     if count > 1 and spec.table is None:
         table.notes.append(
             f"The first of {count} tables was read. Choose another with {setting('table')}."
@@ -99,12 +104,17 @@ def _columns(grid: Grid, block: Block, time_place: int | None) -> tuple[list[Col
         return [Column("", cells, (), place) for place, cells in enumerate(body)], None
     columns = [Column(*each) for each in zip(names, body, aliases, range(len(body)), strict=True)]
     if grid.separator is not None:
-        _check_widths(grid, rows, columns, used, above[best])
+        _check_widths(grid, rows, columns, used, above[best], bool(time_place))
     return columns, top + best
 
 
 def _check_widths(
-    grid: Grid, rows: np.ndarray, columns: list[Column], used: list[int], header: list[str]
+    grid: Grid,
+    rows: np.ndarray,
+    columns: list[Column],
+    used: list[int],
+    header: list[str],
+    dated_later: bool,
 ) -> None:
     """A row with too many or too few cells would put numbers under the wrong names."""
     named = max(place for place, name in enumerate(header) if name)
@@ -113,7 +123,8 @@ def _check_widths(
     counter = firsts == [str(number + 1) for number in range(len(firsts))]
     labelled = counter or (grid.separator != "," and not is_number(firsts[0]))
     labelled = labelled or part_of_year(header[0]) is not None
-    if used[-1] == named + 1 and labelled and header[0] and not is_time_name(header[0]):
+    misnamed = not is_time_name(header[0]) or (counter and dated_later)
+    if used[-1] == named + 1 and labelled and header[0] and misnamed:
         for column, name in zip(columns, ["", *header], strict=False):  # R omits the first name.
             column.name, column.aliases = name, ()
     elif used[-1] > named and not last.name:
@@ -127,6 +138,9 @@ def _check_widths(
                     f"or set {setting('separator')}.",
                     "separator",
                 )
+    elif grid.by_spaces and named > used[-1] > 1:  # A name of two words displaces those after it.
+        for column in columns:
+            column.name, column.aliases = "", ()
     if grid.by_spaces and len(used) > 2 and (short := last.cells == "").any():
         raise DataError(
             f"line {grid.lines[rows[short.argmax()]]} has fewer cells than the others, and spaces "
@@ -237,10 +251,13 @@ def _is_numbered_header(cells: list[str]) -> bool:
     )
 
 
-def _header_of_periods(grid: Grid, top: int) -> tuple[int, list[int], list[str]] | None:
-    """The first row from `top` on that runs through time: its place, its periods' and its text."""
-    for row in range(top, min(top + _HEAD, len(grid.lines) - 1)):
-        names = row_texts(grid, row)
+def _header_of_periods(grid: Grid, titled: bool) -> tuple[int, list[int], list[str]] | None:
+    """The first row that runs through time: its place, its periods' and its text.
+
+    If `titled`, its periods may all follow the same words.
+    """
+    for row in range(min(_HEAD, len(grid.lines) - 1)):
+        names = _untitled(row_texts(grid, row)) if titled else row_texts(grid, row)
         below = row_texts(grid, row + 1)
         parts = [part_of_year(text) if len(text) < 12 else None for text in below[:40]]
         if sum(map(bool, parts)) > 1 and any(re.fullmatch(r"\d{4}", name) for name in names):
@@ -253,6 +270,17 @@ def _header_of_periods(grid: Grid, top: int) -> tuple[int, list[int], list[str]]
         if places := arranging.periods_across(names):
             return row, places, names
     return None
+
+
+def _untitled(names: list[str]) -> list[str]:
+    """PxWeb heads its columns "Index 1994M11", "Index 1994M12", after the keys' names."""
+    parts = [name.rpartition(" ") for name in names]
+    dated = [part for part in parts if part[0] and readings(part[2])]
+    if len(dated) < 4 or len({part[0] for part in dated}) > 1 or parts[0] in dated:
+        return names
+    if any(readings(name) for name in names):
+        return names
+    return [part[2] if part[0] == dated[0][0] else "".join(part) for part in parts]
 
 
 def _runs_down(time: Column, found: TimeColumn, row: int, places: list[int], _: list[str]) -> bool:
@@ -295,4 +323,4 @@ def _across(grid: Grid, header: tuple[int, list[int], list[str]], number: int) -
     values = [columns[place] for place in places]
     table = arranging.melted(keys, values, [each.name for each in values], grid.lines[block.rows])
     table.details = {**_extent(grid, block, row), **table.details}
-    return table, len(headers)
+    return arranging.with_seasons_down(table), len(headers)

@@ -13,7 +13,7 @@ from arena.data.table import cell_text, shown
 USUAL_MISSING = ("", ".", "..", ":", "-", "NA", "NaN", "nan", "N/A", "#N/A", "null", "ND")
 _MISSING = re.compile(
     r"|[.…:\-–—?/*]+|: ?@?[a-z]{1,3}|[#(\[]?(n[./]? ?[adcv]\.?|nan|null|none|missing|x|c|z)[)\]]?"
-    r"|<na>|\\n|nat|#n/a n/a|\.[a-z]",
+    r"|<na>|\\n|nat|#n/a n/a|\.[a-z]|no data|not available",
     re.IGNORECASE,
 )
 _TYPOGRAPHY = str.maketrans(
@@ -141,9 +141,16 @@ class _Texts:
         proven = neighbours()
         if len(proven) == 1 and len(used) == 1:
             return proven[0]
-        if used == ["."] and point_is_usual:
+        if used == ["."] and point_is_usual and not self._falls_at_a_thousand():
             return "."
         raise self._either(next(self._rows_with(used[0])))
+
+    def _falls_at_a_thousand(self) -> bool:
+        """998 and then 1.012 is more likely a thousands separator than a crash."""
+        whole = re.findall(r"^ *-?(\d+) *$", self.joined, re.MULTILINE)
+        return any(len(digits) == 3 for digits in whole) and bool(
+            re.search(r"^ *-?1\.\d{3} *$", self.joined, re.MULTILINE)
+        )
 
     def _rows_with(self, mark: str) -> "filter[int]":
         return filter(lambda row: _MARKED[mark].search(self.texts[row]), range(len(self.texts)))

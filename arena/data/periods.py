@@ -21,10 +21,12 @@ _MONTH_NAMES = (
     "december dezember decembre diciembre dicembre dezembro grudzien",
 )
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
-_QUARTER_WORDS = {"q", "t", "k", "qtr", "quarter", "quartal", "trim", "trimestre", "kw", "kv", "vj"}
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
+_QUARTER_WORD = re.compile("q|qtr|quarter|quartal|t|trim|trimestre|k|kw|kv|kwartaal|kvartal|vj")
+_WEEKDAY = re.compile(
+    r"^((mon|tue|wed|thu|fri|sat|sun)[a-z]*|[a-z]{3,7}(tag|dag|di)|mittwoch|dimanche)\.?,? +"
+)
 _CLOCK = re.compile(
-    r"(?<=\d)(?:t|,? +)(?:\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?|\d\d-\d\d-\d\d$)"
+    r"(?<=\d)(?:t|,? +|(?<=[a-z]\d{4}):)(?:\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?|\d\d-\d\d-\d\d$)"
     r" *(?:[ap]m)? *(?:[a-z]{1,4})? *(?:[+-]\d\d(?::?\d\d)?)?(?: *\[[\w/]+\])?$"
 )
 _ZONE = re.compile(r"(?<=^\d{4}-\d\d-\d\d)(z|[+-]\d\d:\d\d)$")
@@ -32,7 +34,11 @@ _STATUS = re.compile(r"(?<=\w)(?: *(?:\*+|[(\[](?:[a-z]{1,4}|yr\d{4})[)\]])|(?<=
 _ISO = re.compile(r"\d{4}-\d\d-\d\d")
 _TOKEN = re.compile(r"[0-9]+|[a-z]+")
 _PLAIN = re.compile(r"[a-z0-9][a-z0-9 .,:/_'’-]*")
-_ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th|er)\b")
+_ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th|er|(eme|e|o)(?= +[a-z]))\b")
+_EASTERN = re.compile(r"(\d{4}) ?[年년] ?(?:(\d\d?) ?[月월] ?(?:(\d\d?) ?[日일])?)?")
+_SPLIT_YEAR = re.compile(r"(\d{4}) ?[-/] ?(\d\d|\d{4})")
+_WEEK_SPAN = re.compile(r"(\d{4}-\d\d-\d\d)/(\d{4}-\d\d-\d\d)")
+SPLIT_YEARS = "split years, dated by the first"
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 FIRST_YEAR, LAST_YEAR = 1000, 2999
 
@@ -93,6 +99,14 @@ def readings(text: str) -> dict[str, Stamp]:
         return {}
     if _ISO.fullmatch(text):
         return _known({"": stamp("D", int(text[:4]), int(text[5:7]), int(text[8:]))})
+    if eastern := _EASTERN.fullmatch(text):
+        year, month, day = map(int, eastern.groups("1"))
+        return _known(
+            {"": stamp("D" if eastern[3] else "M" if eastern[2] else "Y", year, month, day)}
+        )
+    if span := _WEEK_SPAN.fullmatch(text):  # As pandas writes a week.
+        first, last = (readings(day).get("") for day in span.groups())
+        return {"": last} if first and last and last.day - first.day == 6 else {}
     text = _WEEKDAY.sub("", folded(text).lstrip("'"))
     text = _ZONE.sub("", _CLOCK.sub("", text))
     text = _STATUS.sub("", _ORDINAL.sub("", text))
@@ -103,7 +117,7 @@ def readings(text: str) -> dict[str, Stamp]:
     numbers = [token for token in tokens if token.isdigit()]
     words = [token for token in tokens if not token.isdigit()]
     if not words:
-        return _known(_from_digits(numbers, text))
+        return _known(_from_digits(numbers, text) | _split_year(text))
     if len(words) == 1 and words[0] in _months():
         return _known(_from_month_name(numbers, _months()[words[0]]))
     return _known({"": _from_letter(numbers, words, tokens)})
@@ -111,6 +125,14 @@ def readings(text: str) -> dict[str, Stamp]:
 
 def _known(found: dict[str, Stamp | None]) -> dict[str, Stamp]:
     return {name: each for name, each in found.items() if each is not None}
+
+
+def _split_year(text: str) -> dict[str, Stamp | None]:
+    """2009/10 is a fiscal year or a month: only its column can tell."""
+    found = _SPLIT_YEAR.fullmatch(text)
+    if found and str(int(found[1]) + 1).endswith(found[2]):
+        return {SPLIT_YEARS: stamp("Y", int(found[1]))}
+    return {}
 
 
 def _from_digits(numbers: list[str], text: str) -> dict[str, Stamp | None]:
@@ -157,11 +179,14 @@ def _from_month_name(numbers: list[str], month: int) -> dict[str, Stamp | None]:
 
 
 def _from_letter(numbers: list[str], words: list[str], tokens: list[str]) -> Stamp | None:
-    """1994Q4, Q4 1994, 4Q94, 1994:IV, 1994M12, 1994-W52, and YR1994."""
+    """1994Q4, Q4 1994, 4Q94, 1994:IV, 1994M12, 1994-W52, YR1994 and 1994JJ00."""
     romans = [str(_ROMAN[word]) for word in words if word in _ROMAN]
     words = [word for word in words if word not in _ROMAN] or ["q"]
     numbers = numbers + romans
-    if words in (["yr"], ["y"], ["x"], ["a"]) and len(set(numbers)) == 1 and len(numbers[0]) == 4:
+    if words == ["jj"] and numbers[1:] == ["00"]:
+        words, numbers = ["y"], numbers[:1]
+    yearly = words in (["yr"], ["y"], ["x"], ["a"], ["fy"])
+    if yearly and len(set(numbers)) == 1 and len(numbers[0]) == 4:
         return stamp("Y", int(numbers[0]))
     if len(words) != 1 or len(numbers) != 2:
         return None
@@ -170,7 +195,7 @@ def _from_letter(numbers: list[str], words: list[str], tokens: list[str]) -> Sta
         year, part = numbers
     elif len(year) not in (2, 4) or len(part) > 2 or len(part) == len(year):
         return None
-    if words[0] in _QUARTER_WORDS:
+    if _QUARTER_WORD.fullmatch(words[0]):
         return stamp("Q", int(year), 3 * int(part) - 2, 1, len(year) == 2)
     if words[0] in ("m", "mm"):
         return stamp("M", int(year), int(part), 1, len(year) == 2)

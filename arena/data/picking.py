@@ -23,7 +23,7 @@ from arena.data.table import (
     require_column,
     shown,
 )
-from arena.data.time_axis import KINDS, Axis, time_axis
+from arena.data.time_axis import KINDS, UNIX_OFF_MIDNIGHT, Axis, time_axis
 from arena.errors import suggestion
 
 _FOOTNOTE = re.compile(r"( \d{1,2})+$| ?[(\[]\d{1,2}[)\]]$|\*+$")
@@ -44,6 +44,11 @@ class Picker:
             notes.append(
                 "The dates are taken as written, but 22:00 or 23:00 UTC may be the midnight that "
                 "begins the next day in Europe. If so, write the local dates."
+            )
+        if self.axis.style == UNIX_OFF_MIDNIGHT:
+            notes.append(
+                "The Unix times are dated in UTC, where it may be another day than at their "
+                "source. If so, write the local dates."
             )
         periods = self.table.time.coded[0] if self.table.time else self.axis.days - 1
         repeats = periods.max() + 1 < len(periods)
@@ -220,11 +225,28 @@ class Picker:
             self.notes.append(
                 f"Only some of {shown(column.name)} are percentages: 5% is read as 5."
             )
+        if self._point_is_assumed(column):
+            self.notes.append(
+                f"The point in {shown(column.name)} is read as a decimal mark. If it separates "
+                f"thousands, set {setting('decimal', ',')}."
+            )
         if isinstance(rows, range):
             return numbers
         spread = np.full(len(column.cells), np.nan)
         spread[rows] = numbers
         return spread
+
+    def _point_is_assumed(self, column: Column) -> bool:
+        """Tabs, bars, spaces and workbooks are used everywhere, and so say nothing of 1.234."""
+        if self.spec.decimal or self.table.separator in (",", ";"):
+            return False
+        typed = self.table.unit == "row" and any(
+            isinstance(c, str) and "." in c for c in column.cells[:200]
+        )
+        if self.table.separator is None and not typed:
+            return False
+        pointed = any("." in text and is_number(text) for text in column.sample)
+        return pointed and not self._marks_in_use
 
     @functools.cached_property
     def _marks_in_use(self) -> list[str]:
@@ -243,7 +265,7 @@ class Picker:
                 if other in self.values or other is before[0]:
                     continue
                 dates = {t for t in other.sample if not is_number(t) and readings(t)}
-                if 2 * len(dates) > len(other.sample) and other.sample != table.time.sample:
+                if 2 * len(dates) > len(other.sample) and not _same_periods(other, table.time):
                     raise DataError(
                         f"{shown(column.name)} may be dated by {shown(table.time.name)} or by "
                         f"{shown(other.name)}. Choose with {setting('date_column')}.",
@@ -251,11 +273,17 @@ class Picker:
                     )
 
 
+def _same_periods(one: Column, other: Column) -> bool:
+    pairs = zip(one.sample, other.sample, strict=True)
+    return all(a == b or (readings(a) and readings(a) == readings(b)) for a, b in pairs)
+
+
 def _places(texts: list[str], wanted: str) -> list[int]:
-    """Where `wanted` stands: exactly, or regardless of case, or but for a footnote's number."""
+    """Where `wanted` stands: exactly, or regardless of case, or but for a footnote or a label."""
     plain = folded(wanted)
     return (
         [place for place, text in enumerate(texts) if text == wanted.strip()]
         or [place for place, text in enumerate(texts) if folded(text) == plain]
         or [place for place, text in enumerate(texts) if _FOOTNOTE.sub("", folded(text)) == plain]
+        or [place for place, text in enumerate(texts) if folded(text).partition(":")[0] == plain]
     )

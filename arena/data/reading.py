@@ -19,7 +19,7 @@ from arena.data.series import Dataset, TimeSeries
 from arena.data.shaping import Shaper
 from arena.data.spec import DataSpec, data_spec
 from arena.data.table import Observed, Table, listed, shown
-from arena.data.vintages import real_time
+from arena.data.vintages import real_time, refuse_revisions_only
 from arena.registry import Registry
 from arena.text import counted
 
@@ -133,6 +133,8 @@ class _Loading:
         picker = self.picker(spec)
         origin, shaper = self.reading, self.shaper(spec, picker.table)
         names = spec.columns if spec.column is None else [spec.column]
+        if spec.vintages:
+            refuse_revisions_only(picker.table)
         if spec.column is not None and picker.table.by_name and picker.lacks(spec.column):
             observed = self.renamed(picker, spec.column)
         else:

@@ -64,8 +64,10 @@ def value_columns(table: Table, marks: list[str], repeats: bool) -> list[Column]
 
 
 def default_value(table: Table, values: list[Column], repeats: bool) -> list[Column]:
-    """In a long table, the column that is called `value` or `y` needs no choosing."""
+    """The column called `value` or `y` needs no choosing in a long table, or among constants."""
     generic = [column for column in values if is_generic(column)]
+    if len(generic) == 1 and len(table.lines) > 2:
+        repeats = repeats or all(c in generic or len(set(c.sample)) == 1 for c in values)
     long = repeats or any(folded(column.name) == "unique_id" for column in table.columns)
     return generic if long and len(generic) == 1 else values
 

@@ -56,16 +56,20 @@ class Shaper:
         spec = self.spec
         if spec.resample is None:
             return series
-        if spec.missing == "previous" and series.frequency in MONTHS_IN:
+        if spec.missing == "previous" and series.frequency in (*MONTHS_IN, "W"):
             full = _carried(series)
             self._note_gaps(series, np.setdiff1d(full.ticks, series.ticks))
             series = full
-        notes: list[str] = []
+        elif series.frequency == "W":  # Else a month would be summed without one of its weeks.
+            inside = np.searchsorted(series.ticks, self.bounds("W"))
+            self._check_gaps(series.take(slice(max(inside[0] - 1, 0), inside[1] + 1)))
+        notes: dict[int, str] = {}
         result = resampled(series, spec.resample, spec.aggregate or "last", notes)
         if not len(result.ticks):
             raise DataError(f"{series.name} has no complete period to resample.", "resample")
-        if self.bounds(result.frequency)[1] >= result.ticks[-1]:
-            self.notes += notes
+        first, last = self.bounds(result.frequency)
+        first -= (7 if result.frequency == "W" else 1) * reach(result, spec.transform, spec.season)
+        self.notes += [note for tick, note in notes.items() if first <= tick <= last]
         return result
 
     def levels(self, series: Observed, first: int, last: int) -> Observed:

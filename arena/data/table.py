@@ -86,6 +86,7 @@ def find_column(columns: list[Column], name: str) -> Column | None:
         [each for each in columns if each.name == name.strip()],
         [each for each in columns if folded(each.name) == wanted],
         [each for each in columns if wanted in map(folded, each.aliases)],
+        [each for each in columns if folded(each.name) == f"<{wanted}>"],
     ):
         if len(matches) > 1:
             names = listed([each.name for each in matches])

@@ -10,10 +10,13 @@ import numpy as np
 from arena.data.calendar import label
 from arena.data.frequency import is_regular
 from arena.data.keys import DataError, setting
-from arena.data.periods import FIRST_YEAR, LAST_YEAR, Stamp, readings, stamp
+from arena.data.periods import FIRST_YEAR, LAST_YEAR, SPLIT_YEARS, Stamp, readings, stamp
 from arena.data.table import Column, shown
 
 KINDS = "YQMWDN"
+UNIX_OFF_MIDNIGHT = "Unix time, dated in UTC"
+_DAY = 86_400
+_PADDED_QUARTER = re.compile(r"(\d{4})[:.]?0([1-4])")
 _EXCEL_1970 = 25_569
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,15}([.,][0-9]+)?")
 
@@ -57,6 +60,8 @@ def numbered_periods(numbers: np.ndarray) -> tuple[list[Stamp], str] | None:
             if np.abs(parts - whole).max() <= tolerance and 0 <= whole.min() <= whole.max() < count:
                 return _stamps(kind, years, whole * (12 // count) + 1), style
         return None
+    if numbers.max() > 1e8:
+        return _unix(numbers)
     quarters = numbers % 10
     coded = 18_000 < numbers.min() <= numbers.max() < 21_000 and len(numbers) > 4
     if coded and np.isin(quarters, (1, 2, 3, 4)).all():
@@ -66,6 +71,28 @@ def numbered_periods(numbers: np.ndarray) -> tuple[list[Stamp], str] | None:
     if numbers.max() < 80_000 and (numbers.min() > 10_000 or (spaced and numbers.max() > 10_000)):
         return _excel(numbers), "Excel dates"
     return None
+
+
+def _unix(numbers: np.ndarray) -> tuple[list[Stamp], str] | None:
+    """Seconds or milliseconds since 1970, if they are whole days apart but for summer time."""
+    seconds = numbers / (1000 if numbers.max() > 1e10 else 1)
+    steps = np.diff(np.unique(seconds))
+    if np.abs(seconds).max() > 1e10 or not len(steps) or steps.min() < _DAY / 2:
+        return None
+    if np.mean(steps % 3600 == 0) < 0.8:
+        return None
+    days = (seconds // _DAY).astype(np.int64).tolist()
+    style = UNIX_OFF_MIDNIGHT if (seconds % _DAY).any() else "Unix time"
+    return [Stamp("D", day) for day in days], style
+
+
+def _padded_quarters(texts: list[str]) -> list[Stamp] | None:
+    """1994:04 is a quarter where all years run from 01 to 04."""
+    found = [each for each in map(_PADDED_QUARTER.fullmatch, texts) if each]
+    if len(found) < max(len(texts), 5):
+        return None
+    years, parts = np.array([each.groups() for each in found], dtype=int).T
+    return _stamps("Q", years, 3 * parts - 2) if len(set(parts)) == 4 else None
 
 
 def _stamps(kind: str, years: np.ndarray, months: np.ndarray) -> list[Stamp]:
@@ -85,6 +112,8 @@ def time_axis(time: Column, date_format: str | None, locate: Callable[[int], str
     def at(code: int) -> str:
         return f"{locate(int(np.argmax(codes == code)))}: {shown(texts[code])}"
 
+    if date_format is None and (quarters := _padded_quarters(texts)):
+        return _axis(quarters, codes, "year and quarter")
     if date_format not in (None, "excel"):
         options = [{"": found} if (found := formatted(t, date_format)) else {} for t in texts]
     else:
@@ -143,10 +172,14 @@ def _one_reading(
 ) -> tuple[list[Stamp], str]:
     if all("quarters" in each for each in options):
         return [each["quarters"] for each in options], ""
+    if all(SPLIT_YEARS in each for each in options) and (options[1:] or "" not in options[0]):
+        return [each[SPLIT_YEARS] for each in options], SPLIT_YEARS
     open_codes = [code for code, each in enumerate(options) if "" not in each]
     if not open_codes:
         return [each[""] for each in options], ""
     formats = list(options[open_codes[0]])
+    if formats == [SPLIT_YEARS]:
+        raise unreadable_period(at(open_codes[0]), None)
     for code in open_codes:
         shared = [name for name in formats if name in options[code]]
         if not shared:
@@ -173,4 +206,27 @@ def _one_reading(
                     f"{setting('date_format', formats[0])} or {setting('date_format', other)}.",
                     "date_format",
                 )
+    _refuse_half_swapped(options, by_format[formats[0]], at)
     return by_format[formats[0]], formats[0]
+
+
+def _refuse_half_swapped(
+    options: list[dict[str, Stamp]], stamps: list[Stamp], at: Callable[[int], str]
+) -> None:
+    """A spreadsheet set to the other order turns 06/01 into 1 June, and leaves 13/01 as text."""
+    days = np.array([each.day for each in stamps])
+    turned = days.copy()
+    for code, each in enumerate(options):
+        if "" in each:
+            date = np.datetime64(each[""].day, "D").item()
+            if (other := stamp("D", date.year, date.day, date.month)) is None:
+                return
+            turned[code] = other.day
+    if len(set(np.sign(np.diff(turned)))) == 1 < len(set(np.sign(np.diff(days)))):
+        code = int((turned != days).argmax())
+        raise DataError(
+            f"{at(code)} is in order only as {label(turned[code], 'D')}. A spreadsheet seems to "
+            "have swapped day and month where it could. Read the file as it was downloaded, or "
+            "mend the dates.",
+            "source",
+        )

@@ -60,6 +60,7 @@ def find_time(
             continue
         cells = [text for text in column.sample if not is_missing(text)]
         named = date_column is not None or any(map(is_time_name, titles))
+        named = named or _before_parts(column, columns[place + 1 : place + 2])
         hinted = named or any(_DATE_WORD.search(title) and len(title) < 25 for title in titles)
         candidate = TimeColumn(place, False, date_format)
         numbers = [text for text in cells if is_number(text) and not _dotted_month(text)]
@@ -81,6 +82,13 @@ def find_time(
     if not ranked:
         return None
     return max(ranked, key=lambda each: each[0])[1]
+
+
+def _before_parts(column: Column, following: Sequence[Column]) -> bool:
+    """Years need no title where names of months or quarters stand next to them."""
+    pairs = zip(column.sample[:60], following[0].sample if following else (), strict=False)
+    beside = [text for year, text in pairs if re.fullmatch(r"(1[6-9]|20)\d\d", year)]
+    return len(beside) > 1 and all(map(part_of_year, beside))
 
 
 def _dotted_month(text: str) -> bool:
@@ -168,7 +176,7 @@ def _joined(year: str, part: str | None, written: str, day: str) -> str:
 
 def _parts(column: Column, repeated: bool) -> list[str | None] | None:
     """Q1 or M1 for each of a column's texts, if it holds quarters or months."""
-    cells = [text for text in column.sample if text]
+    cells = [text for text in column.sample if text and text != column.name]
     name = folded(column.name)
     letter = "Q" if re.fullmatch(_QUARTERS, name) else "M" if re.fullmatch(_MONTHS, name) else ""
     small = [int(text) for text in cells if text.isdecimal() and len(text) <= 2]

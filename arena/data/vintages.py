@@ -9,12 +9,23 @@ from arena.data.keys import DataError, setting
 from arena.data.periods import readings
 from arena.data.series import TimeSeries
 from arena.data.shaping import Shaper
-from arena.data.table import Observed, shown
+from arena.data.table import Observed, Table, shown
 
 _DATED_NAME = re.compile(
     r"(.*?)[ _.-]*(\d{4}-\d\d(?:-\d\d)?|(?:\d\d){1,2}[ :-]?[QM]\d\d?|\d{8}|\d{6}|\d{4})",
     re.IGNORECASE,
 )
+
+
+def refuse_revisions_only(table: Table) -> None:
+    """Where a row holds until a later date, a vintage's own rows are only what it revised."""
+    for column in table.columns:
+        if column.name.lower().startswith("realtime_end"):
+            raise DataError(
+                f"With {shown(column.name)}, this table lists revisions, and {setting('vintages')} "
+                "needs every vintage whole. Download it with a column per vintage.",
+                "vintages",
+            )
 
 
 def real_time(columns: list[Observed], shaper: Shaper, stem: str, season: int) -> TimeSeries:

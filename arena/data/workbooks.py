@@ -13,6 +13,7 @@ from arena.data.delimited import Grid
 from arena.data.keys import DataError, setting
 from arena.data.layout import grid_table
 from arena.data.limits import check_extent
+from arena.data.numbers import is_number
 from arena.data.periods import folded
 from arena.data.spec import ExogSpec
 from arena.data.table import Table, shown
@@ -55,12 +56,12 @@ def workbook_table(content: bytes, spec: ExogSpec) -> Table:
             if error.key == "date_format" and len(grid.lines) > _MOST_NOTES:
                 raise  # A later sheet must not stand in for the faulty data on this one.
             continue
-        if tables[-1][1].time is not None and len(tables[-1][1].lines) > 2:
+        if _is_series(tables[-1][1]) and len(tables[-1][1].lines) > 2:
             break
     if not tables:
         keyed = [error for error in errors if error.key]
         raise (keyed or errors or [DataError("The workbook has no visible sheet.", "sheet")])[0]
-    dated = [each for each in tables if each[1].time is not None]
+    dated = [each for each in tables if _is_series(each[1])]
     chosen, table = max(dated or tables, key=lambda each: len(each[1].lines))
     unread = [*(grid for grid, _ in tables if grid is not chosen), *grids]
     if others := [grid.format for grid in unread if len(grid.lines) >= len(chosen.lines) / 10 + 2]:
@@ -70,6 +71,12 @@ def workbook_table(content: bytes, spec: ExogSpec) -> Table:
         )
     table.details["Format"] = f"workbook, {chosen.format}"
     return table
+
+
+def _is_series(table: Table) -> bool:
+    """A sheet that lists the dimensions has periods too, but no numbers."""
+    numbers = (is_number(text) for column in table.columns for text in column.sample)
+    return table.time is not None and any(numbers)
 
 
 def _chosen(names: list[str], sheet: str) -> str:

@@ -69,6 +69,15 @@ def test_a_workbook_is_read_from_its_first_sheet_with_periods(read_file):
         read_file(saved(book))
 
 
+def test_a_sheet_that_only_lists_periods_is_passed_over(read_file):
+    book = openpyxl.Workbook()
+    sheet = book.create_sheet("Data")
+    for year in range(1990, 1994):
+        book.active.append(["Time", f"{year}-Q1"])
+        sheet.append([year, 1.5])
+    assert set(read_file(saved(book)).series[0].values) == {1.5}
+
+
 def test_an_open_document_sheet_is_read(read_file):
     cell = '<table:table-cell office:value-type="float" office:value="{}"/>'.format
     rows = "".join(

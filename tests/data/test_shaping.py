@@ -87,6 +87,25 @@ def test_half_a_year_is_not_summed_as_a_year():
     assert "2003 is incomplete" in read.notes[0]
 
 
+def test_a_first_month_that_is_cut_short_is_said_unless_it_is_not_used():
+    keys = {"resample": "M", "aggregate": "sum", "end": "2020-06"}
+    (note,) = dataset(DAILY[10:], **keys).notes
+    assert "2020-01, has data only from 2020-01-15" in note
+    assert dataset(DAILY[10:], start="2020-02", transform="diff", **keys).notes == (note,)
+    assert dataset(DAILY[10:], start="2020-02", **keys).notes == ()
+    assert dataset(DAILY[1:], **keys).notes == ()
+
+
+def test_a_month_is_not_summed_without_one_of_its_weeks():
+    weeks, keys = DAILY[2::5], {"resample": "M", "aggregate": "sum"}
+    gapped = weeks.drop(weeks.index[6])
+    with pytest.raises(arena.ArenaError, match="no value for 2020-02-14"):
+        arena.read(gapped, **keys)
+    carried = gapped.reindex(weeks.index).ffill().resample("ME").sum().to_period("M")
+    assert_same(arena.read(gapped, missing="previous", **keys), carried)
+    assert_same(arena.read(gapped, start="2020-04", **keys), carried["2020-04":])
+
+
 def test_a_gap_is_carried_forward_or_dropped_and_said():
     assert_same(arena.read(GAPPED, missing="previous"), GAPPED.reindex(LEVELS.index).ffill())
     assert_same(arena.read(GAPPED, missing="drop", transform="diff"), GAPPED.diff())
@@ -202,6 +221,12 @@ def test_a_skipped_period_is_in_no_vintage_and_is_no_origin(read_file):
     (series,) = read_file(VINTAGES, vintages=True, transform="diff", skip=[[2003, 2003]]).series
     known = {place: list(each.values) for place, each in series.vintages.items()}
     assert known == {0: [1], 2: [4000, 6000, 10_000]}
+
+
+def test_a_list_of_revisions_is_not_taken_for_whole_vintages(read_file):
+    text = "date,value,realtime_start,realtime_end\n2000,1,2001-03-01,2002-02-28\n"
+    with pytest.raises(arena.ArenaError, match="lists revisions"):
+        read_file(text + "2000,2,2002-03-01,\n2001,3,2002-03-01,\n", vintages=True)
 
 
 def test_an_origin_is_not_served_by_cutting_a_later_vintage_short(read_file):
