@@ -31,11 +31,19 @@ def suggestion(given: object, valid: Iterable[object]) -> str:
     if not names:
         return "There is none to choose from."
     folded = {name.casefold(): name for name in names}
-    nearest = difflib.get_close_matches(str(given).casefold(), folded, n=1, cutoff=0.55)
-    if nearest:
-        return f'Did you mean "{folded[nearest[0]]}"?'
+    if nearest := _nearest(str(given).casefold(), list(folded)):
+        return "Did you mean " + " or ".join(f'"{folded[name]}"' for name in nearest) + "?"
     more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
     return f"Choose from: {', '.join(names[:_MOST_LISTED])}{more}."
+
+
+def _nearest(given: str, names: list[str]) -> list[str]:
+    if misspelt := difflib.get_close_matches(given, names, n=1, cutoff=0.8):
+        return misspelt
+    # Another tool's word, such as max_lag, may stand for any of the few that begin as it does.
+    first, joint, _ = given.partition("_")
+    kin = [name for name in names if joint and name.startswith(first + joint)]
+    return kin if 1 < len(kin) <= 3 else difflib.get_close_matches(given, names, n=1, cutoff=0.55)
 
 
 def cause(error: BaseException) -> str:

@@ -90,7 +90,7 @@ def _keys() -> Iterator[str]:
 
 def _plugins() -> Iterator[str]:
     yield "# Built-in plugins"
-    yield "`arena plugins NAME` describes one in full. An option without a value is unset by default."
+    yield "`arena plugins NAME` describes one in full. An option with no value is unset."
     listings = [each for each in catalogue(Registry()) if "(forecasting-arena)" in each.origin]
     for kind in KINDS:
         rows = [

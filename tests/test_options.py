@@ -89,3 +89,13 @@ VALUES = st.integers(-99, 99) | st.booleans() | st.text("ab,=[]: ")
 def test_options_survive_being_typed(options):
     typed = ",".join(f"{key}={json.dumps(value)}" for key, value in options.items())
     assert parse_model(f"m:{typed}") == ("m", options)
+
+
+@pytest.mark.parametrize(
+    ("option", "advice"),
+    [("max_lag", '"max_order" or "max_delay"?'), ("max_dealy", 'mean "max_delay"?')],
+)
+def test_unknown_option_gets_the_names_that_it_may_stand_for(option, advice):
+    with pytest.raises(arena.ArenaError) as raised:
+        arena.model("setar2", **{option: 3})
+    assert str(raised.value).endswith(advice)
