@@ -59,11 +59,12 @@ class _Kernel:
         dispatcher = numba.njit(**self.options)(twin)
         folder = _cache_folder(self._sources())
         if folder is not None:
-            configured, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+            config: Any = numba.config  # Its settings appear only at run time.
+            configured, config.CACHE_DIR = config.CACHE_DIR, str(folder)
             try:
                 dispatcher.enable_caching()
             finally:
-                numba.config.CACHE_DIR = configured
+                config.CACHE_DIR = configured
         compile_signature = dispatcher.compile
 
         def compile_once(signature: Any) -> Any:
