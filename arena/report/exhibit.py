@@ -5,14 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from arena.report.charts import Chart
+from arena.report.charts import Chart, Lines
 from arena.report.table import Table
 
 NEUTRAL = 3
 RATIO_STEPS = (1.01, 1.05, 1.2)
-SCALED_TO_THE_LEADERS = (
-    "The axis fits the coloured lines; highlight another entrant to bring it in."
-)
 
 
 @dataclass(frozen=True)
@@ -32,6 +29,12 @@ class Exhibit:
     notes: Sequence[str] = ()
     metric: str | None = None
     horizon: int | None = None
+
+
+def axis_notes(chart: Lines) -> list[str]:
+    if sum(line.role == "entrant" for line in chart.lines) <= chart.coloured:
+        return []
+    return ["The axis fits the coloured lines; highlight another entrant to bring it in."]
 
 
 def tones_of(signed: np.ndarray, steps: Sequence[float]) -> np.ndarray:

@@ -61,6 +61,8 @@ _STYLE: dict[Any, Any] = {
     "legend.fontsize": 8,
     "legend.handlelength": 2.6,
     "figure.constrained_layout.use": True,
+    "figure.constrained_layout.h_pad": 0.07,
+    "figure.constrained_layout.w_pad": 0.07,
     "savefig.dpi": 200,
     "pdf.fonttype": 42,  # Journals refuse Type 3 fonts.
     "svg.hashsalt": "arena",
@@ -88,6 +90,7 @@ def saved_figure(height: float, *paths: str | PathLike[str]) -> Iterator[Figure]
                 figure.savefig(path, format=kind, metadata=_METADATA[kind])
             except OSError as error:
                 raise ArenaError(f"Cannot write the figure {path}: {error.strerror}.") from error
+            figure.set_layout_engine("none")  # Laying out is the slow part, and once will do.
     if any("missing from font" in str(each.message) for each in caught):
         log.warning(f"The figures' font lacks some letters of a name in {paths[0]}.")
 
@@ -176,7 +179,7 @@ def _matrix(figure: Figure, chart: Matrix, title: str) -> None:
     axes.pcolormesh(
         chart.tones, cmap=ListedColormap(TONES), vmin=-0.5, vmax=6.5, edgecolors="white", lw=0.5
     )
-    size = min(8.0, 90 / count)
+    size = min(8.0, 1.1 * 500 / count / max(4, *map(len, np.ravel(chart.texts))))
     for (row, column), text in np.ndenumerate(np.array(chart.texts)):
         axes.text(
             column + 0.5, row + 0.5, text, ha="center", va="center", size=size, in_layout=False

@@ -87,7 +87,7 @@ def _page(contents: Contents, sections: list[Section]) -> str:
         undefined=jinja2.StrictUndefined,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    environment.filters["prose"] = _prose
+    environment.filters |= {"prose": _prose, "unbroken": _unbroken, "breakable": _breakable}
     script, stored = (folder / "report.js").read_text("utf-8"), contents.stored
     drawn = [each.chart for section in sections for _, each in section.exhibits if each.chart]
     data = {"colours": charts.COLOURS, "dashes": charts.DASHES, "charts": drawn}
@@ -117,7 +117,7 @@ def _page(contents: Contents, sections: list[Section]) -> str:
 
 def _facts(contents: Contents) -> dict[str, str]:
     stored, whole = contents.stored, contents.whole
-    origins = whole.sample.origins(whole.panel.present.any(axis=0))
+    origins = whole.sample.origins(np.asarray(whole.panel.present.any(axis=0)))
     fewest, most = int(origins.min()), int(origins.max())
     span = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
     if whole.pooled:
@@ -137,9 +137,19 @@ def _facts(contents: Contents) -> dict[str, str]:
     }
 
 
+def _unbroken(text: str) -> str:
+    """Keeps `h = 1` on one line."""
+    return _EQUALITY.sub("\\1\u00a0=\u00a0", printable(text))
+
+
+def _breakable(name: str) -> Markup:
+    """On a narrow screen an entrant's name breaks between its model and its method."""
+    return Markup("/<wbr>").join(printable(name).split("/"))
+
+
 def _prose(text: str) -> Markup:
-    """A sentence, with the commands that it names set as code, and `h = 1` kept on one line."""
-    parts = _COMMAND.split(_EQUALITY.sub("\\1\u00a0=\u00a0", printable(text)))
+    """A sentence, with the commands that it names set as code."""
+    parts = _COMMAND.split(_unbroken(text))
     return Markup("").join(
         Markup("<code>{}</code>").format(part) if place % 2 else part
         for place, part in enumerate(parts)
@@ -165,7 +175,12 @@ def _rounded(values: np.ndarray) -> list[float | None]:
     if len(known) and np.ptp(known) > 0:
         # A series that moves little at a high level needs more digits to show its movement.
         digits += int(np.clip(math.log10(np.abs(known).max() / np.ptp(known)), 0, 8))
-    return [float(f"{each:.{digits}g}") if abs(each) < 1e300 else None for each in values.tolist()]
+
+    def rounded(value: float) -> float:
+        # The pointer shows these numbers, and 12,350 would pass for exact.
+        return round(value) if 10**digits <= abs(value) < 1e9 else float(f"{value:.{digits}g}")
+
+    return [rounded(each) if abs(each) < 1e300 else None for each in values.tolist()]
 
 
 def _save_figures(

@@ -108,8 +108,9 @@ def _longest_mark(table: Table, place: int) -> str:
 
 def _tabular(table: Table, folded: Sequence[bool]) -> list[str]:
     marks = [_longest_mark(table, place) for place in range(len(table.header))]
+    paragraph = r"p{\linewidth}" if len(folded) == 1 else r"p{0.42\linewidth}"
     columns = "".join(
-        (r"p{0.42\linewidth}" if fold else "r" if numeric else "l") + ("@{}l" if mark else "")
+        (paragraph if fold else "r" if numeric else "l") + ("@{}l" if mark else "")
         for fold, numeric, mark in zip(folded, table.numeric, marks, strict=True)
     )
 

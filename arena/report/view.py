@@ -75,10 +75,10 @@ class View:
             **options,
         )
 
-    def narrowed(self, metric: str, horizons: Sequence[int], mcs: bool) -> Leaderboard:
+    def narrowed(self, metric: str, horizons: Sequence[int], **options: Any) -> Leaderboard:
         """The leaderboard at some horizons, from the rows already read."""
         metrics: Mapping[str, Metric] = self.boards[metric].metrics
-        options: dict[str, Any] = {"pooled": self.pooled, "mcs": mcs, "seed": self.judge.seed}
+        options |= {"pooled": self.pooled, "seed": self.judge.seed}
         return Leaderboard(self.sample, metrics, metric, horizons=horizons, **options)
 
     def standing(self, metric: str) -> Standing:

@@ -18,41 +18,49 @@ _KINDS = {
 }
 _PARTS = {"order": "pdq", "seasonal_order": "PDQ"}
 _MOST_POINTS = 1000
+_MOST_MODELS = 8
 
 
 def choices(view: View, _horizons: Sequence[int]) -> Iterator[Exhibit]:
     if view.pooled:
         yield CHOOSE_A_SERIES
         return
-    steady, drawn = [], False
+    steady, charts = [], {}
     for model, fits in view.stored.fits(series=[str(view.name)]).groupby("model", sort=False):
-        stride = -(-len(fits) // _MOST_POINTS)
-        details = [json.loads(text) if isinstance(text, str) else {} for text in fits["details"]]
-        places = view.series.index.get_indexer(fits["origin"])[::stride]
-        held = []
-        for kind, keys in _KINDS.items():
-            chosen = pd.DataFrame([dict(_numbers(each, keys)) for each in details], dtype=float)
-            moves = chosen.nunique() > 1
-            held += [
-                f"{name} = {chosen[name].dropna().iloc[0]:.6g}" for name in chosen.columns[~moves]
-            ]
-            if moves.any():
-                drawn = True
-                lines = [
-                    Line(name, chosen[name].to_numpy()[::stride], "plain")
-                    for name in chosen.columns[moves]
-                ]
-                chart = Lines(
-                    *view.axis(places), lines, "origin", steps=True, whole=kind == "orders"
-                )
-                moving = listed(dict.fromkeys(map(_family, chosen.columns[moves])))
-                yield Exhibit(f"{model}: {moving}", chart=chart, name=f"{kind}-{model}")
+        drawn, held = _of_one_model(view, str(model), fits)
+        if drawn:
+            charts[str(model)] = drawn
         if held:
             steady.append(f"{model} ({', '.join(held)})")
+    ranked = [view.panel.entrants[entrant].rpartition("/")[0] for entrant in view.ranked()]
+    best_first = [model for model in dict.fromkeys([*ranked, *charts]) if model in charts]
+    for model in best_first[:_MOST_MODELS]:
+        yield from charts[model]
+    notes = []
+    if rest := best_first[_MOST_MODELS:]:
+        notes.append(f"Not drawn, being further down: {listed(rest)}. `arena fits` lists them.")
     if steady:
-        yield Exhibit(notes=[f"The same in every fit: {'; '.join(steady)}."])
-    elif not drawn:
-        yield Exhibit(notes=["No model chose a threshold or an order."])
+        notes.append(f"The same in every fit: {'; '.join(steady)}.")
+    if notes or not charts:
+        yield Exhibit(notes=notes or ["No model chose a threshold or an order."])
+
+
+def _of_one_model(view: View, model: str, fits: pd.DataFrame) -> tuple[list[Exhibit], list[str]]:
+    """Charts of the choices that moved, and the values of those that did not."""
+    stride = -(-len(fits) // _MOST_POINTS)
+    details = [json.loads(text if isinstance(text, str) else "{}") for text in fits["details"]]
+    places = view.series.index.get_indexer(fits["origin"])[::stride]
+    drawn, held = [], []
+    for kind, keys in _KINDS.items():
+        chosen = pd.DataFrame([dict(_numbers(each, keys)) for each in details], dtype=float)
+        moving = [name for name in chosen if chosen[name].nunique() > 1]
+        held += [f"{name} = {chosen[name].max():.6g}" for name in chosen if name not in moving]
+        if moving:
+            lines = [Line(name, chosen[name].to_numpy()[::stride], "plain") for name in moving]
+            chart = Lines(*view.axis(places), lines, "origin", steps=True, whole=kind == "orders")
+            title = f"{model}: {listed(dict.fromkeys(map(_family, moving)))}"
+            drawn.append(Exhibit(title, chart=chart, name=f"{kind}-{model}"))
+    return drawn, held
 
 
 def _family(name: str) -> str:

@@ -14,6 +14,7 @@ from arena.scoring.ranking import beats, mean_of_known
 from arena.scoring.scores import loss_words
 
 _SHARE_STEPS = (0.05, 0.15, 0.3)
+_MOST_WITH_STARS = 16
 
 
 def pairwise(view: View, horizons: Sequence[int]) -> Iterator[Exhibit]:
@@ -35,11 +36,15 @@ def _diebold_mariano(view: View, metric: str, horizon: int) -> Exhibit:
     tests = dm_tests(losses[:, None], losses[None], overlap, view.sample.segments)
     statistics, p_values = tests.statistic[..., 0], tests.p_values()[..., 0]
     marks = np.array([list(map(stars, row)) for row in p_values], dtype=object)
-    texts = np.array([[fixed(each, 1) for each in row] for row in statistics], dtype=object) + marks
+    texts = np.array([[fixed(each, 1) for each in row] for row in statistics], dtype=object)
+    # Without its stars a large matrix still fits the page.
+    starred = len(order) <= _MOST_WITH_STARS
+    levels = "* 10%, ** 5%, *** 1%" if starred else "light shade 10%, middle 5%, dark 1%"
     depth = np.vectorize(len)(marks)
+    tones = NEUTRAL + np.where(statistics < 0, -depth, depth)
     notes = [
-        "Negative: the row is more accurate than the column. Stars are two-sided and unadjusted: "
-        "* 10%, ** 5%, *** 1%. Among so many pairs, some stars are chance. A dash is no test: "
+        f"Negative: the row is more accurate than the column. Two-sided and unadjusted: "
+        f"{levels}. Among so many pairs, some are significant by chance. A dash is no test: "
         "the losses are the same, or too few."
     ]
     if (tests.negative_variance[..., 0] & ~np.isnan(statistics)).any():
@@ -47,7 +52,7 @@ def _diebold_mariano(view: View, metric: str, horizon: int) -> Exhibit:
     return Exhibit(
         f"{view.name}: DM-HLN statistics on {loss_words(board.tested_on, board.metrics)}, "
         f"h = {horizon}",
-        chart=_matrix(view, order, texts, NEUTRAL + np.where(statistics < 0, -depth, depth)),
+        chart=_matrix(view, order, texts + marks if starred else texts, tones),
         name="pairwise",
         notes=notes,
         metric=metric,

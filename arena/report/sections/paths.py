@@ -8,7 +8,7 @@ import numpy as np
 from arena.data.calendar import day_span
 from arena.errors import ArenaError
 from arena.report.charts import Line, Lines, sane_limits
-from arena.report.exhibit import SCALED_TO_THE_LEADERS, Exhibit
+from arena.report.exhibit import Exhibit, axis_notes
 from arena.report.view import View
 from arena.scoring.scores import loss_words
 
@@ -67,7 +67,7 @@ def cumulative_loss(view: View, horizons: Sequence[int]) -> Iterator[Exhibit]:
     sample = view.sample
     notes = [
         "A line falls while that entrant is beating the benchmark. A steady slope is a lasting "
-        f"edge; a single step is one episode. {SCALED_TO_THE_LEADERS}"
+        "edge; a single step is one episode."
     ]
     for metric, board in view.boards.items():
         losses = board.scores[board.tested_on].losses
@@ -98,7 +98,7 @@ def cumulative_loss(view: View, horizons: Sequence[int]) -> Iterator[Exhibit]:
                 f"less the benchmark's, {f'h = {horizon}' if horizon else 'along the horizons'}",
                 chart=chart,
                 name="cumulative-loss",
-                notes=notes,
+                notes=notes + axis_notes(chart),
                 metric=metric,
                 horizon=horizon,
             )
@@ -140,5 +140,5 @@ def _periods(view: View, places: np.ndarray) -> list[tuple[str, float, float]]:
             inside = places[(days[:, 0] >= start) & (days[:, 1] <= end)]
             if 0 < len(inside) <= len(places) / 2:
                 edges = np.clip([inside[0] - 0.5, inside[-1] + 0.5], places[0], places[-1])
-                spans.append((name, *edges.tolist()))
+                spans.append((name, float(edges[0]), float(edges[1])))
     return spans

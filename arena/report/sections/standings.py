@@ -7,7 +7,7 @@ import numpy as np
 
 from arena.errors import ArenaError
 from arena.report.charts import Line, Lines, even_ticks
-from arena.report.exhibit import NEUTRAL, SCALED_TO_THE_LEADERS, Exhibit, ratio_tones
+from arena.report.exhibit import NEUTRAL, Exhibit, axis_notes, ratio_tones
 from arena.report.leaderboard import (
     EMPTY,
     leaderboard_legend,
@@ -17,27 +17,37 @@ from arena.report.leaderboard import (
 )
 from arena.report.table import Cell, Table, decimals_for, fixed
 from arena.report.view import View
-from arena.scoring.leaderboard import Standing
+from arena.scoring.leaderboard import Leaderboard, Standing
 from arena.scoring.verdict import leaderboard_verdict, score_words
+from arena.scoring.wording import listed
 
 _MOST_SWITCHING_MODELS = 2
-_MOST_REGIMES = 3
 _MOST_PERIODS = 8
 
 
 def verdict(view: View, _horizons: Sequence[int]) -> Iterator[Exhibit]:
     for metric, board in view.boards.items():
-        yield Exhibit(lead=leaderboard_verdict(board, view.standing(metric)), metric=metric)
+        sentences = [
+            each.replace("--cumulative gives", "The cumulative table gives")
+            for each in leaderboard_verdict(board, view.standing(metric))
+        ]
+        yield Exhibit(lead=sentences, metric=metric)
 
 
 def leaderboard(view: View, _horizons: Sequence[int]) -> Iterator[Exhibit]:
     for metric, board in view.boards.items():
-        standing = view.standing(metric)
-        scores, *across_series = leaderboard_tables(board)
-        tones = ratio_tones(standing.columns["relative"]) if standing.shown == "relative" else None
-        yield Exhibit(str(scores.title), scores, tones, notes=scores.notes, metric=metric)
-        for table in across_series:
-            yield Exhibit(str(table.title), table, metric=metric)
+        yield from _heat_table(view, board)
+        if view.single_origin and len(board.horizons) > 1:
+            yield from _heat_table(view, view.narrowed(metric, board.horizons, cumulative=True))
+
+
+def _heat_table(view: View, board: Leaderboard) -> Iterator[Exhibit]:
+    standing = board.standing(view.name)
+    scores, *across_series = leaderboard_tables(board)
+    tones = ratio_tones(standing.columns["relative"]) if standing.shown == "relative" else None
+    yield Exhibit(str(scores.title), scores, tones, notes=scores.notes, metric=board.metric)
+    for table in across_series:
+        yield Exhibit(str(table.title), table, metric=board.metric)
 
 
 def by_horizon(view: View, _horizons: Sequence[int]) -> Iterator[Exhibit]:
@@ -73,7 +83,7 @@ def by_horizon(view: View, _horizons: Sequence[int]) -> Iterator[Exhibit]:
             level=1.0 if relative else None,
             level_name=f"{view.benchmark} (benchmark)",
         )
-        notes = ["Below 1 beats the benchmark. " * relative + SCALED_TO_THE_LEADERS]
+        notes = ["Below 1 beats the benchmark."] * relative + axis_notes(chart)
         title = leaderboard_title(board, standing)
         yield Exhibit(title, chart=chart, name="by-horizon", notes=notes, metric=metric)
 
@@ -84,18 +94,21 @@ def confidence_set(view: View, horizons: Sequence[int], every_metric: bool) -> I
         board = view.narrowed(metric, horizons, mcs=True)
         standing, key = board.standing(view.name), metric if every_metric else None
         whole = list(horizons) == view.boards[metric].horizons and not view.cumulative
-        plain = view.boards[metric] if whole else view.narrowed(metric, horizons, mcs=False)
+        plain = view.boards[metric] if whole else view.narrowed(metric, horizons)
         said = leaderboard_verdict(plain, plain.standing(view.name))
         lead = [each for each in leaderboard_verdict(board, standing) if each not in said]
         if np.isnan(standing.columns["mcs_p_value"]).all():
             yield Exhibit(notes=lead or ["There is no confidence set."], metric=key)
             continue
         *_, table = leaderboard_tables(board)
-        rows = [[cell._replace(strong=False) for cell in row] for row in table.rows]
+        order = list(map(standing.entrants.index, view.standing(metric).entrants))
+        rows = [[cell._replace(strong=False) for cell in table.rows[place]] for place in order]
         table = replace(table, rows=rows)
-        inside = standing.columns["in_mcs"]
+        inside = standing.columns["in_mcs"][order]
         tones = np.select([inside == 1, inside == 0], [NEUTRAL - 1, NEUTRAL + 1], NEUTRAL)
         notes = list(table.notes)
+        if view.cumulative:
+            notes.append("Unlike the leaderboard, each column has only its own horizon's errors.")
         if not every_metric:
             notes.append(
                 "This table does not follow the metric switch. "
@@ -105,7 +118,7 @@ def confidence_set(view: View, horizons: Sequence[int], every_metric: bool) -> I
 
 
 def periods_and_regimes(view: View, horizons: Sequence[int]) -> Iterator[Exhibit]:
-    slices = dict(_slices(view))
+    slices, left_out = _slices(view)
     if not slices:
         advice = "To compare stretches of time, name them under [periods] in the experiment."
         yield Exhibit(notes=[f"There are no named periods or regimes to show. {advice}"])
@@ -120,24 +133,34 @@ def periods_and_regimes(view: View, horizons: Sequence[int]) -> Iterator[Exhibit
                 notes.append(f"{heading}: {error}")
         if any("regime" in options for options in slices.values()):
             notes.append("A regime's column keeps the origins at which that model was in it.")
+        if left_out:
+            notes.append(
+                f"Not shown: {listed(left_out)}. "
+                "`arena leaderboard` gives any period (--period) or regime (--regime)."
+            )
         for horizon in horizons:
             table, tones = _side_by_side(parts, horizon)
             title = f"{leaderboard_title(board, whole)}, h = {horizon}"
             yield Exhibit(title, table, tones, notes=notes, metric=metric, horizon=horizon)
 
 
-def _slices(view: View) -> Iterator[tuple[str, dict[str, str]]]:
-    """Each column's heading, with the leaderboard's option that picks it."""
-    for name, (first, last) in list(view.stored.periods.items())[:_MOST_PERIODS]:
-        yield f"{name}\n{first} to {last}", {"period": name}
+def _slices(view: View) -> tuple[dict[str, dict[str, str]], list[str]]:
+    """Each column's heading, with the leaderboard's option that picks it; and what is left out."""
+    periods = list(view.stored.periods.items())
+    slices = {
+        f"{name}\n{first} to {last}": {"period": name}
+        for name, (first, last) in periods[:_MOST_PERIODS]
+    }
+    left_out = [name for name, _ in periods[_MOST_PERIODS:]]
     if view.pooled or view.single_origin:
-        return  # Regime 1 of one series has nothing to do with regime 1 of another.
+        return slices, left_out  # Regime 1 of one series has nothing to do with another's.
     rows = view.stored.forecasts(["model", "regime"], series=[str(view.name)], horizons=[1])
     seen = rows.dropna().groupby("model", observed=True)["regime"].unique()
     switching = [(model, regimes) for model, regimes in seen.items() if len(regimes) > 1]
     for model, regimes in switching[:_MOST_SWITCHING_MODELS]:
-        for regime in sorted(map(int, regimes))[:_MOST_REGIMES]:
-            yield f"{model}\nregime {regime}", {"regime": f"{model}:{regime}"}
+        for regime in sorted(map(int, regimes)):
+            slices[f"{model}\nregime {regime}"] = {"regime": f"{model}:{regime}"}
+    return slices, left_out + [str(model) for model, _ in switching[_MOST_SWITCHING_MODELS:]]
 
 
 def _side_by_side(parts: dict[str, Standing], horizon: int) -> tuple[Table, np.ndarray | None]:

@@ -13,11 +13,11 @@ const html = (parent, tag, ...rest) => add(parent, document.createElement(tag), 
 const svg = (parent, tag, ...rest) =>
   add(parent, document.createElementNS("http://www.w3.org/2000/svg", tag), ...rest);
 
-function written(value, digits = 10) {
+function written(value, decimals = 0) {
   const size = Math.abs(value);
-  const rounded = Number(value.toPrecision(digits));
+  const rounded = Number(value.toPrecision(10));
   if (size >= 1e9 || (size > 0 && size < 1e-4)) return Number(value.toPrecision(4)).toExponential();
-  return rounded.toLocaleString("en", { maximumFractionDigits: 10 });
+  return rounded.toLocaleString("en", { minimumFractionDigits: decimals, maximumFractionDigits: 10 });
 }
 
 function roundTicks(low, high, whole) {
@@ -77,8 +77,9 @@ function drawLines(box, chart, title) {
   const [strong, faint] = styled(chart);
   const [low, high] = extent(chart, strong);
   const levels = roundTicks(low, high, chart.whole);
+  const decimals = Math.max(0, ...levels.map((level) => written(level).match(/\.(\d+)$/)?.[1].length ?? 0));
   const width = box.clientWidth, height = chart.steps ? 190 : width < 600 ? 270 : 340;
-  const left = 14 + 7 * Math.max(...levels.map((level) => written(level).length), 2);
+  const left = 14 + 7 * Math.max(...levels.map((level) => written(level, decimals).length), 2);
   const top = chart.y_label ? 24 : 8, right = width - 14, bottom = height - (chart.x_label ? 40 : 24);
   const [first, last] = [chart.x[0], chart.x.at(-1)];
   const across = (x) => (last > first ? left + 5 + ((x - first) / (last - first)) * (right - left - 10) : (left + right) / 2);
@@ -94,7 +95,7 @@ function drawLines(box, chart, title) {
   }
   for (const level of levels) {
     svg(root, "line", { x1: left, x2: right, y1: up(level), y2: up(level), stroke: RULE });
-    svg(root, "text", { x: left - 7, y: up(level) + 4, "text-anchor": "end" }, written(level));
+    svg(root, "text", { x: left - 7, y: up(level) + 4, "text-anchor": "end" }, written(level, decimals));
   }
   svg(root, "line", { x1: left, x2: right, y1: bottom, y2: bottom, stroke: GREY });
   const tickWidth = 12 + 7 * Math.max(...chart.ticks.map(([, label]) => label.length));
@@ -161,14 +162,14 @@ function followPointer(box, root, chart, strong, across, [top, bottom]) {
 }
 
 function drawMatrix(box, { names, texts, tones }) {
-  const table = html(html(box, "div", { class: "scroll", tabindex: 0 }), "table", { class: "heat matrix" });
+  const table = html(html(box, "div", { class: "scroll", tabindex: 0 }), "table", { class: names.length > 16 ? "heat matrix dense" : "heat matrix" });
   const head = html(html(table, "thead"), "tr"), body = html(table, "tbody");
   html(head, "th", { scope: "col" }, "row against column");
   names.forEach((name, row) => {
     html(head, "th", { scope: "col", title: name }, row + 1);
-    const cells = html(body, "tr"), heading = html(cells, "th", { scope: "row" });
+    const cells = html(body, "tr"), heading = html(html(cells, "th", { scope: "row" }), "div");
     html(heading, "b", {}, row + 1);
-    heading.append(name);
+    for (const part of name.split(/(?<=\/)/)) heading.append(part, document.createElement("wbr"));
     texts[row].forEach((text, column) => html(cells, "td",
       row === column ? {} : { class: `t${tones[row][column]}`, title: `${name} against ${names[column]}` }, text));
   });
