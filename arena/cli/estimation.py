@@ -12,8 +12,9 @@ from arena.cli.messages import say
 commands = typer.Typer()
 
 Data = Annotated[str, typer.Argument(metavar="DATA", help="A file, a source, or - for input.")]
+# A list, so that a second -m is refused and does not silently replace the first.
 ModelFlag = Annotated[
-    str,
+    list[str],
     typer.Option(
         "--model", "-m", metavar="MODEL", help="A model with its options, as in setar2:order=2."
     ),
