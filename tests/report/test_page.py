@@ -1,0 +1,226 @@
+"""The HTML report as a reader meets it, in Chromium."""
+
+import tomllib
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import arena
+from tests.report import races
+
+EVERY_SETTING = """
+const choices = (key) => [...document.getElementById(key).options].map((option) => option.value);
+const pick = (key, value) => { document.getElementById(key).value = value; };
+const faults = [];
+for (const view of choices("view")) for (const metric of choices("metric")) {
+  pick("view", view); pick("metric", metric);
+  for (const key of ["horizon", "entrant"]) pick(key, choices(key).at(metric === "rmse" ? 0 : -1));
+  show();
+  const fault = (what) => faults.push(`${view}, ${metric}: ${what}`);
+  for (const section of document.querySelectorAll("section:not(#provenance)"))
+    if (!section.querySelector("figure:not([hidden])")) fault(`${section.id} is empty`);
+  for (const chart of document.querySelectorAll("figure:not([hidden]) .chart"))
+    if (!chart.children.length || /NaN|undefined|Infinity/.test(chart.innerHTML)) fault("chart");
+  const page = document.documentElement;
+  if (page.scrollWidth > page.clientWidth) fault("the page scrolls sideways");
+}
+faults
+"""
+
+
+def numbers(cells):
+    return [float(cell.rstrip("*+")) for cell in cells]
+
+
+def assert_shows(table, board, column):
+    """Every entrant, in the leaderboard's order, with its numbers."""
+    entrants = list(board["entrant"].unique())
+    assert list(table)[: len(entrants)] == entrants
+    for entrant, rows in board.groupby("entrant"):
+        assert numbers(table[entrant]) == pytest.approx(rows[column].tolist(), abs=5.01e-4)
+
+
+def errors(results, entrant, series, horizon):
+    rows = results.forecasts(series=series, entrant=entrant, horizon=horizon)
+    return rows["error"].dropna().to_numpy()
+
+
+@pytest.mark.parametrize(
+    "race", ["plain", "troubled", "crowded", "one_origin", "many_series", "pooled_one_origin"]
+)
+def test_on_a_phone_every_setting_draws_every_section_within_the_screen(browser, opened, race):
+    opened(race, width=390)
+    assert browser.evaluate(EVERY_SETTING) == []
+
+
+def test_the_series_and_metric_switches_show_the_leaderboards_numbers(browser, opened):
+    results = opened("plain")
+    assert browser.options("view") == ["s0", "s1", "All 2 pooled"]
+    for view, keys in enumerate([{"series": "s0"}, {"series": "s1"}, {"pooled": True}]):
+        browser.choose("view", view)
+        for metric in ("rmse", "mae", "crps"):
+            browser.choose("metric", metric)
+            board = results.leaderboard(metric, **keys)
+            assert_shows(browser.tables("leaderboard")[0], board, f"relative_{metric}")
+            assert metric.upper() in browser.text("#verdict")
+
+
+def test_stars_and_shades_follow_the_numbers(browser, opened):
+    board = opened("plain").leaderboard(series="s0").set_index(["entrant", "horizon"])
+    (table,) = browser.tables("leaderboard")
+    for (entrant, horizon), p_value in board["p_value"].items():
+        assert table[entrant][horizon - 1].count("*") == sum(p_value < np.array([0.1, 0.05, 0.01]))
+    assert board.loc[("naive/analytic", 1), "relative_rmse"] > 1.2
+    last_row = "document.querySelector('#leaderboard figure:not([hidden]) tbody tr:last-child td')"
+    darkest = "document.querySelector('#leaderboard .scale b:last-of-type')"
+    assert browser.evaluate(f"{last_row}.className === {darkest}.className")
+
+
+@pytest.mark.parametrize("horizon", [1, 2])
+def test_the_horizon_switch_draws_the_logged_forecasts_at_their_targets(browser, opened, horizon):
+    results = opened("plain")
+    browser.choose("horizon", horizon)
+    assert f"forecasts at h = {horizon}," in browser.text("#forecasts")
+    chart, values = browser.chart("forecasts"), races.noise(2)["s0"]
+    lines = {line["name"]: line["y"] for line in chart["lines"]}
+    assert chart["labels"] == list(map(str, values.index[-len(chart["x"]) :]))
+    assert lines["actual"] == pytest.approx(values[-len(chart["x"]) :].tolist(), rel=1e-3)
+    scored = 31 - horizon
+    naive = values.shift(horizon)[-scored:].tolist()
+    assert lines["naive/analytic"][-scored:] == pytest.approx(naive, rel=1e-3)
+
+    mine, theirs = (
+        errors(results, f"{name}/analytic", "s0", horizon) for name in ("naive", "mean")
+    )
+    lines = {line["name"]: line["y"] for line in browser.chart("gains")["lines"]}
+    assert lines["naive/analytic"] == pytest.approx(np.cumsum(mine**2 - theirs**2), rel=1e-3)
+
+
+def test_the_pairwise_matrix_tests_the_row_against_the_column(browser, opened):
+    results = opened("plain")
+    browser.choose("horizon", 2)
+    (table,) = browser.tables("pairs")
+    names = [heading[1:] for heading in table]
+    for row, cells in zip(names, table.values(), strict=True):
+        for column, cell in zip(names, cells, strict=True):
+            if row != column:
+                pair = [errors(results, name, "s0", 2) for name in (row, column)]
+                assert numbers([cell]) == [round(arena.dm_test(*pair, horizon=2).statistic, 1)]
+                assert cell.startswith("-") == (np.mean(pair[0] ** 2) < np.mean(pair[1] ** 2))
+
+
+def test_the_confidence_set_and_the_periods_are_the_leaderboards(browser, opened):
+    results = opened("plain")
+    assert_shows(
+        browser.tables("set")[0], results.leaderboard(series="s0", mcs=True), "mcs_p_value"
+    )
+    browser.choose("horizon", 2)
+    (table,) = browser.tables("periods")
+    assert table["n"] == ["29", "12"]
+    late = [errors(results, f"{name}/analytic", "s0", 2)[-12:] for name in ("naive", "mean")]
+    ratio = np.linalg.norm(late[0]) / np.linalg.norm(late[1])
+    assert numbers(table["naive/analytic"])[1] == round(ratio, 3)
+
+
+def test_coverage_and_the_pit_histogram_count_the_actual_values(browser, opened):
+    rows = opened("plain").forecasts(series="s0", entrant="naive/analytic", horizon=1)
+    pits = stats.norm.cdf(rows["actual"], rows["mean"], rows["sd"])
+    shares = [f"{np.mean(abs(pits - 0.5) < level / 2):.1%}" for level in (0.5, 0.8, 0.9, 0.95)]
+    assert browser.tables("intervals")[0]["naive/analytic"] == [*shares, "30"]
+    chart = browser.chart("intervals")
+    counts = chart["counts"][chart["names"].index("naive/analytic")]
+    assert counts == np.bincount((5 * pits).astype(int), minlength=5).tolist()
+
+
+def test_thresholds_are_drawn_at_their_origins_and_regimes_split_the_scores(browser, opened):
+    results, values = opened("troubled"), races.noise()["s0"]
+    chart = browser.chart("choices")
+    medians = [values[:origin].median() for origin in chart["labels"]]
+    assert len(medians) == 30 and chart["lines"][0]["y"] == pytest.approx(medians, rel=1e-3)
+    board = results.leaderboard(regime=f"{races.SCRIPT}:1", horizon=1).set_index("entrant")
+    shown = numbers(browser.tables("periods")[0]["naive/skeleton"])[2]
+    assert shown == round(board.loc["naive/skeleton", "relative_rmse"], 3)
+
+
+def test_names_and_messages_stay_text(browser, opened):
+    opened("troubled")
+    assert browser.text("h1") == "../<a> & $b$"
+    for name in (races.SCRIPT, races.DOLLARS, races.FORMULA):
+        browser.choose("entrant", f"{name}/analytic")
+        for section in ("leaderboard", "horizons", "forecasts", "gains", "pairs", "intervals"):
+            assert name in browser.text(f"#{section}")
+            assert section == "intervals" or races.HOSTILE_SERIES in browser.text(f"#{section}")
+    assert "<i>late</i>" in browser.text("#periods")
+    assert races.HOSTILE_CAUSE in browser.text("#troubles")
+    assert browser.evaluate("document.querySelectorAll('script, img, a, #bold').length") == 2
+    assert tomllib.loads(browser.text("pre"))["name"] == "../<a> & $b$"
+
+
+def test_failures_explosions_and_warnings_are_counted_and_placed(browser, opened):
+    opened("troubled")
+    failed, explosive, warned = browser.tables("troubles")
+    assert {name: row[0] for name, row in failed.items()} == {
+        "broken/auto": "30",
+        "flaky/analytic": "4",
+    }
+    assert explosive == {"wild/analytic": ["1", "1e+09", f"{races.HOSTILE_SERIES}, 2004Q4, h = 1"]}
+    assert warned["wild"][-1] == "this looks wild"
+    assert browser.tables("leaderboard")[0]["broken/auto"] == ["-", "-", "30"]
+    browser.choose("entrant", "wild/analytic")
+    assert "00,000" not in browser.text("#forecasts"), "one wild forecast flattened the chart"
+
+
+def test_thirty_entrants_fit_the_page_and_only_the_leaders_are_coloured(browser, opened):
+    board = opened("crowded").leaderboard()
+    assert_shows(browser.tables("leaderboard")[0], board, "relative_rmse")
+    assert len(browser.tables("pairs")[0]) == 30
+    assert not browser.overflows("#pairs figure:not([hidden]) .scroll")
+    legend, last = "#horizons figure:not([hidden]) .legend", browser.options("entrant")[-1]
+    assert len(browser.text(legend).splitlines()) == 6 and last not in browser.text(legend)
+    browser.choose("entrant", last)
+    assert last in browser.text(legend)
+    assert "Not drawn" in browser.text("#choices") and "Not shown" in browser.text("#periods")
+
+
+def test_many_series_open_pooled_with_details_of_the_best_middling_and_worst(browser, opened):
+    results = opened("many_series")
+    assert_shows(
+        browser.tables("leaderboard")[0], results.leaderboard(pooled=True), "relative_rmse"
+    )
+    sums = results.leaderboard(pooled=False).groupby(["entrant", "series"])["rmse"].sum()
+    order = (sums["mean/analytic"] / sums["naive/analytic"]).sort_values().index
+    assert browser.options("view") == ["All 12 pooled", *order[[0, 6, 11]]]
+
+
+def test_one_origin_gets_cumulative_scores_and_no_test(browser, opened):
+    results = opened("one_origin")
+    each, cumulative = browser.tables("leaderboard")
+    assert_shows(each, results.leaderboard(), "relative_rmse")
+    assert_shows(cumulative, results.leaderboard(cumulative=True), "relative_rmse")
+    assert "may well be luck. The cumulative table" in browser.text("#verdict")
+    assert "One origin gives no test" in browser.text("#pairs")
+    assert "forecasts from 2007Q4" in browser.text("#forecasts")
+
+
+def test_series_with_one_origin_each_are_pooled_cumulatively(browser, opened):
+    results = opened("pooled_one_origin")
+    table, *_ = browser.tables("leaderboard")
+    assert_shows(table, results.leaderboard(pooled=True, cumulative=True), "relative_rmse")
+    assert list(browser.tables("set")[0])[:3] == list(table)[:3]
+
+
+@pytest.mark.parametrize(
+    ("values", "models", "said"),
+    [
+        (races.noise(), ["naive/skeleton"], "no two entrants"),
+        (races.noise(), {"a": races.Smooth(fails_every=1), "b": "naive"}, "Failed forecasts"),
+        (races.noise(), {"a": races.Smooth(fails_every=1)}, "Failed forecasts"),
+        (np.ones(30), ["naive/skeleton", "mean/skeleton"], "No entrant gives a forecast distr"),
+    ],
+    ids=["one entrant", "a failed benchmark", "nothing but failures", "a constant"],
+)
+def test_a_race_with_little_to_show_says_why(browser, race, tmp_path, values, models, said):
+    browser.open(race(values, models, horizon=2, origins=4).report(tmp_path / "report.html"))
+    assert said in browser.text("main")
+    assert browser.evaluate(EVERY_SETTING) == []
