@@ -8,6 +8,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from arena.data.reading import load
 from arena.data.series import TimeSeries
 from arena.data.spec import DataSpec
@@ -110,6 +112,10 @@ def prepare(document: Document, data: Any, plugins: Plugins) -> tuple[Race, Regi
     experiment = document.validated()
     registry = _registry(experiment, document, plugins)
     roster = roster_of(experiment, document, registry)
+    chosen = experiment.data.column is not None or experiment.data.columns is not None
+    if _is_frame_of_series(data) and not (chosen or roster.columns or experiment.data.vintages):
+        document.set("data.columns", "all")
+        experiment = document.validated()
     with document.at("data"):
         dataset = load(
             experiment.data, registry=registry, data=data, exog=roster.columns, folder=folder
@@ -154,6 +160,11 @@ def prepare_race(
     experiment = document.validated()
     roster = roster_of(experiment, document, registry)
     return Race(trial.name, experiment, roster, trial.series, trial.schedules), registry
+
+
+def _is_frame_of_series(data: Any) -> bool:
+    """A file is as its publisher made it, but a frame of numbers holds what its owner chose."""
+    return isinstance(data, pd.DataFrame) and data.select_dtypes("number").shape == data.shape
 
 
 def _registry(experiment: Experiment, document: Document, plugins: Plugins) -> Registry:

@@ -141,3 +141,11 @@ def test_more_than_a_billion_forecasts_are_refused(race):
     long = pd.Series(np.arange(400_000.0))
     with pytest.raises(arena.ArenaError, match="over the limit of 1,000,000,000"):
         race(long, ["naive"], horizon=10_000)
+
+
+def test_every_column_of_a_frame_races_unless_a_model_reads_one(race, gdp):
+    frame = pd.DataFrame({"a": gdp, "b": 2 * gdp})
+    rmse = race(frame, ["naive"], horizon=1).leaderboard().set_index("series")["rmse"]
+    assert rmse["b"] == pytest.approx(2 * rmse["a"])
+    with pytest.raises(arena.ArenaError, match="several value columns"):
+        race(frame.assign(c=gdp**2), ["tar:variable=c"])
