@@ -73,7 +73,7 @@ def move(
     while not backtrack:
         if reset:
             # A search begun afresh that gains nothing is at the limit of the arithmetic.
-            if scalars[RESET_AT] - scalars[VALUE] < 1e4 * noise:
+            if not scalars[RESET_AT] - scalars[VALUE] >= 1e4 * noise:
                 return CONVERGED if value < math.inf else STALLED
             scalars[RESET_AT] = scalars[VALUE]
             for i in range(size):
@@ -87,8 +87,7 @@ def move(
             steepest += vectors[FREE, i] * rise * rise
 
         # Newton's direction in the free variables; one that it would push out is held too.
-        length = 0.0
-        while length == 0.0:
+        for _ in range(size + 1):
             for i in range(size):
                 solved = -vectors[GRADIENT, i] * vectors[FREE, i]
                 for j in range(i + 1):
@@ -117,7 +116,10 @@ def move(
                     length = room / abs(solved)
                     if room == 0.0:
                         vectors[FREE, i] = 0.0
-        if -slope > noise:
+            if length > 0:
+                break
+        # A Hessian that rounding has made singular leaves no length, and is begun afresh.
+        if length > 0 and -slope > noise:
             break
         if math.sqrt(steepest) < _FLAT_GRADIENT * curvature:
             return CONVERGED

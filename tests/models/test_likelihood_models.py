@@ -16,7 +16,7 @@ from scipy.optimize import lsq_linear
 import arena
 from arena.engine.forecasting import automatic_method, forecast_with
 from arena_methods import arena_methods
-from arena_models import optimiser
+from arena_models import optimiser, optimiser_kernels
 from arena_models.arima import Arima
 from arena_models.garch import ARGarch
 from arena_models.markov import MarkovAR
@@ -189,3 +189,11 @@ def test_the_search_solves_bounded_least_squares(seed, size):
     assert found.converged
     expected = lsq_linear(design, target, (-0.5, 0.5), method="bvls").x
     np.testing.assert_allclose(found.point, expected, atol=1e-5)
+
+
+def test_the_search_begins_afresh_from_a_singular_hessian():
+    vectors, trial, gradient = np.zeros((7, 1)), np.zeros(1), np.ones(1)
+    vectors[optimiser_kernels.LOWER], vectors[optimiser_kernels.UPPER] = -1, 1
+    scalars, hessian = np.array([1.0, 1.0, -1.0, 10.0, np.inf]), np.zeros((1, 1))
+    status = optimiser_kernels.move(0.0, trial, gradient, vectors, scalars, hessian, hessian.copy())
+    assert (status, trial[0]) == (optimiser_kernels.SEARCHING, pytest.approx(-1 / 10))
