@@ -79,7 +79,7 @@ def save_fan(path: str | PathLike[str], series: pd.Series, rows: pd.DataFrame) -
                 axes.set_ylim(*np.clip(axes.get_ylim(), *limits))
         axes.set_title(title)
         _date(axes, x, [*labels(recent.index), *rows["target"]], series.index)
-        add_legend(figure, [(actual, "actual"), (mean, "mean forecast"), *bands[::-1]])
+        add_legend(figure, [(actual, "actual"), (mean, "mean"), *bands[::-1]])
     return Path(path)
 
 
