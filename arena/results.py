@@ -99,11 +99,16 @@ class Results:
         ]
         return _filtered(frames, origin, failed)
 
-    def report(self, path: FilePath | None = None, figures: FilePath | None = None) -> Path:
-        """Write the HTML report, and its figures as PDF and SVG into the folder `figures`."""
+    def report(
+        self, path: FilePath | None = None, figures: FilePath | None = None, **options: Any
+    ) -> Path:
+        """Write the HTML report, and its figures as PDF and SVG into the folder `figures`.
+
+        The options are the command's: `benchmark`, `metric`, `series`, `horizon`.
+        """
         from arena.report.html import write_report
 
-        return write_report(self, path, figures)
+        return write_report(self, path, figures, **options)
 
     def __repr__(self) -> str:
         lines = [

@@ -40,10 +40,9 @@ def report(
 ) -> None:
     """Write a run's report: one HTML file that needs no network."""
     import arena
-    from arena.report.html import write_report
 
     results = arena.open(db, run, plugin or ())
-    path = write_report(
-        results, output, figures, benchmark=benchmark, metric=metric, series=series, horizon=horizon
+    path = results.report(
+        output, figures, benchmark=benchmark, metric=metric, series=series, horizon=horizon
     )
     say(f"The report is in {path}" + (f", and its figures in {figures}" if figures else ""))

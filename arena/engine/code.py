@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import importlib
+import os
 import platform
 import sys
 import sysconfig
@@ -16,7 +17,7 @@ from arena.errors import ArenaError, cause
 from arena.plugin_files import PluginFile
 
 NUMERICAL_LIBRARIES = ("numpy", "scipy", "pandas", "numba", "statsmodels", "arch")
-_CODE_SUFFIXES = {".py", ".so", ".pyd"}
+_CODE_SUFFIXES = (".py", ".so", ".pyd")
 _STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
 
 
@@ -91,23 +92,24 @@ def package_digest(module: ModuleType) -> str:
     file = Path(module.__file__ or "")
     if module is arena:
         # The rest of Arena only reads results or supplies data, and data has keys of its own.
-        roots = [file.parent / "contracts", file.parent / "engine"]
+        roots = ["contracts/", "engine/"]
     elif hasattr(module, "__path__"):
-        roots = [file.parent]
+        roots = [""]
     else:
         return hashlib.sha256(file.read_bytes()).hexdigest()
-    digest = hashlib.sha256()
-    for path in sorted(path for root in roots for path in _code_files(root)):
-        digest.update(path.relative_to(file.parent).as_posix().encode())
-        digest.update(hashlib.sha256(path.read_bytes()).digest())
+    # Paths as text: with pathlib this would be a fifth of a small race.
+    folder, digest = f"{file.parent}/", hashlib.sha256()
+    for name in sorted(name for root in roots for name in _code_files(folder, root)):
+        with open(folder + name, "rb", buffering=0) as code:
+            digest.update(name.encode() + hashlib.sha256(code.read()).digest())
     return digest.hexdigest()
 
 
-def _code_files(folder: Path) -> list[Path]:
-    files = []
-    for path in folder.iterdir():
-        if path.suffix in _CODE_SUFFIXES and not path.name.startswith("."):
-            files.append(path)
-        elif path.name.isidentifier() and path.name != "__pycache__" and path.is_dir():
-            files += _code_files(path)
-    return files
+def _code_files(folder: str, within: str) -> list[str]:
+    names = []
+    for entry in list(os.scandir(folder + within)):
+        if entry.name.endswith(_CODE_SUFFIXES) and not entry.name.startswith("."):
+            names.append(within + entry.name)
+        elif entry.name.isidentifier() and entry.name != "__pycache__" and entry.is_dir():
+            names += _code_files(folder, f"{within}{entry.name}/")
+    return names

@@ -63,7 +63,7 @@ def sample_notes(sample: Sample, which: slice, role: str = "the benchmark") -> I
             "At each horizon, all are compared on the origins that they share."
             if sample.on_failure == "drop"
             else f"Ratios and tests use {role} on those same targets; other comparisons do not. "
-            "--on-failure drop gives all the same origins."
+            "`arena leaderboard --on-failure drop` gives all the same origins."
         )
         whole = np.full(len(entrants), tried[sample.benchmark])
         shared = origins(sample.targets & sample.panel.present & ~beyond)

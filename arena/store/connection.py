@@ -57,6 +57,8 @@ def writing(db: StorePath) -> Iterator[sqlite3.Connection]:
             raise ArenaError(_read_only(path))
         # A short wait, tried again and again, so that Ctrl-C is heard while another run writes.
         with closing(sqlite3.connect(path, timeout=0.25, isolation_level=None)) as connection:
+            if version == 0:
+                connection.execute("PRAGMA synchronous = OFF")  # It holds nothing to lose yet.
             _when_unlocked(connection, "PRAGMA journal_mode = WAL")
             connection.execute("PRAGMA synchronous = NORMAL")
             connection.execute("PRAGMA cache_size = -16000")
