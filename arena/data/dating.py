@@ -1,5 +1,7 @@
 """The rows of one series in order, at one frequency, with one value a period."""
 
+import math
+
 import numpy as np
 
 from arena.data.calendar import ADJECTIVES, label, ticks_of_days
@@ -17,12 +19,17 @@ class Dating:
         self.axis, self.table, self.spec = axis, table, spec
         self.stated = spec.frequency or table.defaults.get("frequency")
         self.mixed = bool((axis.kinds != axis.kinds[0]).any())
+        self.complete: tuple[bytes, np.ndarray, str | None] | None = None
         self.last: tuple[bytes, str | None, np.ndarray] = (b"", None, axis.days[:0])
 
     def observed(
         self, name: str, rows: np.ndarray, values: np.ndarray, notes: list[str]
     ) -> tuple[np.ndarray, np.ndarray, str | None]:
         """The ticks that have a value, those values, and the frequency."""
+        # The series of a table mostly share their dates, which are then checked once.
+        known = self.complete
+        if known and self.axis.days[rows].tobytes() == known[0] and not math.isnan(values.min()):
+            return known[1], values, known[2]
         if self.mixed:  # A year that only heads its months has no value.
             rows, values = rows[~np.isnan(values)], values[~np.isnan(values)]
         days = self.axis.days[rows]
@@ -47,6 +54,8 @@ class Dating:
                 f"{name}: of repeated periods the {self.spec.duplicates} value is kept, "
                 f"and {repeated.sum():,} dropped."
             )
+        elif not self.mixed and len(ticks) == len(days):
+            self.complete = (days.tobytes(), ticks, frequency)
         return ticks, values, frequency
 
     def _calendar(
@@ -54,7 +63,7 @@ class Dating:
     ) -> tuple[str | None, np.ndarray]:
         kinds = self.axis.kinds[rows]
         signature = days.tobytes() + kinds.tobytes()
-        if signature != self.last[0]:  # The series of a table mostly share their dates.
+        if signature != self.last[0]:
             if (kinds != kinds[0]).any():
                 raise self._mixed(name, rows, kinds)
             frequency = self._frequency(name, KINDS[kinds[0]], days)

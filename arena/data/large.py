@@ -14,44 +14,54 @@ import pandas as pd
 
 from arena.data.delimited import decoded, text_grid
 from arena.data.layout import grid_table
-from arena.data.numbers import USUAL_MISSING, proven_marks
+from arena.data.numbers import USUAL_MISSING, is_number, proven_marks
 from arena.data.spec import ExogSpec
 from arena.data.table import Column, Table
-from arena.data.time_column import TimeColumn
+from arena.data.time_column import TimeColumn, with_parts
 
 LARGE = 1 << 21
 _END = 1 << 15
 # From pandas 3.1 on, the default parser is exact and this option is deprecated.
 _OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
 _EXACT = {"float_precision": "round_trip"} if _OLD_PANDAS else {}
+_AS_ZEROS = bytes.maketrans(b"123456789E", b"000000000e")
 
 
 def large_table(content: bytes, spec: ExogSpec) -> Table | None:
-    if len(content) < LARGE or spec.table or spec.encoding or b"\x00" in content:
+    if len(content) < LARGE or spec.table:
         return None
+    encoding = "UTF-8"
+    if spec.encoding or b"\x00" in content or not content.isascii():
+        text, encoding = decoded(content, spec.encoding)
+        content = text.encode(errors="replace")
+        del text
     head = content[: content.rfind(b"\n", 0, _END) + 1]
     tail = content[content.find(b"\n", -_END) + 1 :]
     if not head or len(tail) > _END:
         return None
     try:
-        return _from_ends(content, head, tail, spec)
+        return _from_ends(content, head, tail, spec, encoding)
     except ValueError:
         return None
 
 
-def _from_ends(content: bytes, head: bytes, tail: bytes, spec: ExogSpec) -> Table | None:
+def _from_ends(
+    content: bytes, head: bytes, tail: bytes, spec: ExogSpec, encoding: str
+) -> Table | None:
     grid = text_grid(decoded(head + tail, "UTF-8")[0], spec.separator)
-    ends = grid_table(replace(grid, format=f"UTF-8 {grid.format}"), spec)
+    ends = grid_table(replace(grid, format=f"{encoding} {grid.format}"), spec)
     first, last, seam = int(ends.lines[0]), int(ends.lines[-1]), head.count(b"\n")
-    if ends.time is None or ends.time.place is None or ends.keyed or grid.by_spaces or ends.notes:
+    if ends.time is None or not ends.time_parts or ends.keyed or grid.by_spaces or ends.notes:
         return None
     if not first <= seam < last or last - first >= len(ends.lines):
         return None
     between = content.count(b"\n", len(head), len(content) - len(tail))
     decimal = _decimal(ends, spec)
     types: dict[int | None, Any] = dict.fromkeys(range(len(grid.columns)), "category")
+    # Nearly every value differs, so categories would only cost time.
+    types |= {column.place: object for column in ends.columns if _is_varied(column)}
     types |= {column.place: float for column in ends.columns if _is_plain(column, decimal)}
-    numbering = ends.time.place and 0 not in {column.place for column in ends.columns}
+    numbering = 0 not in {column.place for column in (*ends.columns, *ends.time_parts)}
     if numbering:
         types[0] = float
     file = io.BytesIO(content)
@@ -67,16 +77,21 @@ def _from_ends(content: bytes, head: bytes, tail: bytes, spec: ExogSpec) -> Tabl
         na_values={place: USUAL_MISSING for place, kind in types.items() if kind is float},
         skip_blank_lines=False,
         skipinitialspace=True,
-        **_EXACT,
+        **(_EXACT if _EXACT and _has_long_numbers(content, decimal or ".") else {}),
     )
     if len(frame) != last + between - first + 1 or not isinstance(frame.index, pd.RangeIndex):
         return None
 
     def whole(column: Column) -> Column:
         cells = frame.pop(column.place)
-        return replace(column, cells=cells.to_numpy() if cells.dtype == float else cells.array)
+        return replace(column, cells=cells.array if cells.dtype == "category" else cells.to_numpy())
 
-    time, columns = whole(ends.time), list(map(whole, ends.columns))
+    (time, *parts), columns = map(whole, ends.time_parts), list(map(whole, ends.columns))
+    if parts:
+        if (joined := with_parts(time, parts)) is None or len(joined[1]) < len(parts):
+            return None
+        time = joined[0]
+    time.name = ends.time.name
     periods = TimeColumn(0, False, spec.date_format)
     periods = replace(periods, numbered=not all(map(periods.holds, ends.time.coded[1])))
     unnamed = [frame[place] for place in frame if place or not numbering]
@@ -89,7 +104,13 @@ def _from_ends(content: bytes, head: bytes, tail: bytes, spec: ExogSpec) -> Tabl
     }
     if "Skipped" in details:
         details["Skipped"] = f"the text above line {first} and below line {lines[-1]}"
-    return replace(ends, columns=columns, time=time, lines=lines, details=details)
+    return replace(ends, columns=columns, time=time, time_parts=[], lines=lines, details=details)
+
+
+def _has_long_numbers(content: bytes, decimal: str) -> bool:
+    """Up to 15 digits without an exponent, pandas' quick parser rounds once, and so is exact."""
+    digits = content.translate(_AS_ZEROS, decimal.encode())
+    return b"0" * 16 in digits or b"0e" in digits
 
 
 def _decimal(ends: Table, spec: ExogSpec) -> str | None:
@@ -98,6 +119,11 @@ def _decimal(ends: Table, spec: ExogSpec) -> str | None:
         return None if spec.decimal == ends.separator else spec.decimal or "."
     proven = proven_marks("\n".join(text for each in ends.columns for text in each.coded[1]))
     return proven[0] if len(proven) == 1 else None if proven or ends.separator == ";" else "."
+
+
+def _is_varied(column: Column) -> bool:
+    texts = column.coded[1]
+    return 2 * len(texts) > len(column.cells) and any(map(is_number, texts[:20]))
 
 
 def _is_plain(column: Column, decimal: str | None) -> bool:

@@ -61,8 +61,8 @@ def grid_table(grid: Grid, spec: ExogSpec) -> Table:
         table.notes.append(
             f"The first of {count} tables was read. Choose another with {setting('table')}."
         )
-    for column in (*table.columns, table.time):
-        if column and column.place is not None:
+    for column in (*table.columns, *table.time_parts):
+        if column.place is not None:
             column.place = places[column.place]
     table.unit, table.separator = grid.unit, grid.separator
     table.details = {"Format": grid.format, **table.details}
@@ -167,10 +167,11 @@ def _down(grid: Grid, whole: list[Column], found: TimeColumn, spec: ExogSpec) ->
     columns, header = _columns(grid, block, found.place)
     time = time.take(block.rows)
     time.name = " and ".join(filter(None, (columns[place].name for place in sorted(own))))
+    parts = [columns[place] for place in sorted(own, key=lambda place: place != found.place)]
     if header is not None and found.place and arranging.is_row_numbering(columns[0]):
         own.add(0)
     table = _table(grid, block, columns, own, header)
-    table.time = time
+    table.time, table.time_parts = time, parts
     table.time_place = sum(column in table.columns for column in columns[: found.place])
     return arranging.with_seasons_across(table), len(runs)
 

@@ -50,6 +50,10 @@ _PROOFS = {
 }
 _TWO_GROUPS = {".": re.compile(r",\d{3},\d{3}"), ",": re.compile(r"\.\d{3}\.\d{3}")}
 _MARKED = {mark: re.compile(rf"\d[{mark}]\d") for mark in ".,"}
+_LINES = {
+    mark: re.compile(rf"^(?:(-?[0-9]+(?:[{mark}][0-9]+)?){_FLAGS} *|.*)$", re.MULTILINE)
+    for mark in ".,"
+}
 _PLAIN = b"0123456789.+-eE \n"
 _CHUNK = 20_000
 
@@ -180,9 +184,19 @@ class _Texts:
             chunk = self.texts[start : start + _CHUNK]
             plain = _plain_numbers(chunk, decimal)
             if plain is None:
-                plain = [self._number(start + row, decimal) for row in range(len(chunk))]
+                plain = self._flagged_numbers(chunk, start, decimal)
             values[start : start + _CHUNK] = plain
         return values
+
+    def _flagged_numbers(self, chunk: list[str], start: int, decimal: str) -> list[float]:
+        """One search finds the numbers with at most a flag; only the rest are read one by one."""
+        found = _LINES[decimal].findall("\n".join(chunk))
+        if len(found) != len(chunk) or self.marks:
+            found = [""] * len(chunk)
+        return [
+            float(digits.replace(",", ".")) if digits else self._number(row, decimal)
+            for row, digits in enumerate(found, start)
+        ]
 
     def _number(self, row: int, decimal: str) -> float:
         text = self.texts[row].strip()

@@ -1,5 +1,6 @@
 """A dataset for the eye, and as records."""
 
+import shutil
 import sys
 import textwrap
 
@@ -38,15 +39,18 @@ def sparkline(values: np.ndarray, width: int, marks: str = "▁▂▃▄▅▆�
 
 def overview(dataset: Dataset) -> str:
     """What was understood, and a line for each series."""
+    columns = shutil.get_terminal_size().columns if sys.stdout.isatty() else _WIDTH
+    page = max(40, min(columns, _WIDTH))
     lines = [dataset.summary, ""]
     for heading in ("Format", "Table", "Time", "Keys", "Values", "Skipped"):
         if text := dataset.details.get(heading):
             indents = {"initial_indent": f"{heading:<9}", "subsequent_indent": " " * 9}
-            lines.append(textwrap.TextWrapper(_WIDTH, **indents).fill(text))  # type: ignore[arg-type]
+            lines.append(textwrap.TextWrapper(page, **indents).fill(text))  # type: ignore[arg-type]
     series = dataset.series[:_MOST_SERIES]
-    rows = [("Series", "Frequency", "First", "Last", "Values", "Latest"), *map(_row, series)]
+    rows: list[tuple[str, ...]] = [("Series", "Frequency", "First", "Last", "Values", "Latest")]
+    rows += [_row(each, max(12, min(28, page - 64))) for each in series]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    room = max(12, min(48, _WIDTH - sum(widths) - 2 * len(widths)))
+    room = max(8, min(48, page - sum(widths) - 2 * len(widths)))
     unicode = (sys.stdout.encoding or "").lower().startswith("utf")
     marks = "▁▂▃▄▅▆▇█" if unicode else "_.-~^"
     lines.append("")
@@ -65,8 +69,8 @@ def overview(dataset: Dataset) -> str:
     return text.encode(encoding, "replace").decode(encoding)
 
 
-def _row(series: TimeSeries) -> tuple[str, ...]:
+def _row(series: TimeSeries, longest_name: int) -> tuple[str, ...]:
     first, last = labels(series.periods[[0, -1]])
-    name = shown(" ".join(printable(series.name).split()), 28)[1:-1]
-    latest = f"{series.values[-1]:.7g}"
+    name = shown(" ".join(printable(series.name).split()), longest_name)[1:-1]
+    latest = "not out" if np.isnan(series.values[-1]) else f"{series.values[-1]:.7g}"
     return name, ADJECTIVES[series.frequency], first, last, f"{len(series):,}", latest

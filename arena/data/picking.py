@@ -1,6 +1,8 @@
 """The series that were asked for, out of a table."""
 
 import functools
+import itertools
+import math
 import re
 from dataclasses import replace
 from typing import Literal
@@ -57,8 +59,13 @@ class Picker:
         self.keys, groups = roles.series_keys(self.table, self.values, periods)
         sizes = np.bincount(groups)
         order = np.argsort(groups.astype(np.min_scalar_type(len(sizes))), kind="stable")
-        self.rows = np.split(order, sizes.cumsum()[:-1])
-        self.labels = [self._texts(self.keys, rows[0]) for rows in self.rows]
+        edges = np.append(0, sizes.cumsum())
+        self.rows = [order[start:stop] for start, stop in itertools.pairwise(edges.tolist())]
+        texts = [
+            [key.coded[1][code] for code in key.coded[0][order[edges[:-1]]].tolist()]
+            for key in self.keys
+        ]
+        self.labels = list(zip(*texts, strict=True)) or [()]
         self.names = [".".join(filter(None, label)) for label in self.labels]
 
     def locate(self, row: int) -> str:
@@ -123,7 +130,7 @@ class Picker:
             for group in groups:
                 name, rows = self._name(column, group, several), self.rows[group]
                 values = numbers[rows]
-                if np.isnan(values).all():
+                if math.isnan(values[0]) and np.isnan(values).all():
                     empty.append(name)
                 else:
                     observed = dating.observed(name, rows, values, self.notes)

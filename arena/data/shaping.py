@@ -1,5 +1,6 @@
 """Observations to a series: resampled, cut to its span, without gaps, transformed."""
 
+import functools
 import json
 from dataclasses import dataclass, field
 
@@ -29,11 +30,11 @@ class Shaper:
 
     def bounds(self, frequency: str | None) -> tuple[int, int]:
         """The first and last tick that `start` and `end` allow."""
-        ticks = [-_ENDLESS, _ENDLESS]
-        for side, key in enumerate(("start", "end")):
-            if (text := getattr(self.spec, key)) is not None:
-                ticks[side] = _tick(text, side, frequency, key)
-        return ticks[0], ticks[1]
+        start, end = self.spec.start, self.spec.end
+        return (
+            -_ENDLESS if start is None else _tick(start, 0, frequency, "start"),
+            _ENDLESS if end is None else _tick(end, 1, frequency, "end"),
+        )
 
     def skipped(self, series: Observed) -> list[np.ndarray]:
         """For each range of `skip`, the rows that lie in it."""
@@ -107,10 +108,13 @@ class Shaper:
         first, last = self.bounds(series.frequency)
         levels = self.levels(series, first, last)
         result = self.finished(levels, first)
-        for ends, rows in zip(self.spec.skip, self.skipped(result), strict=True):
-            if not rows.any():
-                self.notes.append(f"{series.name} has no period to skip in {' to '.join(ends)}.")
-        result = self.unskipped(result)
+        if self.spec.skip:
+            for ends, rows in zip(self.spec.skip, self.skipped(result), strict=True):
+                if not rows.any():
+                    self.notes.append(
+                        f"{series.name} has no period to skip in {' to '.join(ends)}."
+                    )
+            result = self.unskipped(result)
         if not len(result.ticks):
             keys = [key for key in ("start", "end", "skip") if getattr(self.spec, key)]
             keys += ["transform"] * (self.spec.transform != "none")
@@ -160,6 +164,7 @@ class Shaper:
             )
 
 
+@functools.lru_cache(maxsize=256)
 def _tick(period: str, side: int, frequency: str | None, key: str) -> int:
     """The tick in which a period that the user wrote begins (side 0) or ends (side 1)."""
     try:

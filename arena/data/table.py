@@ -115,7 +115,8 @@ class Table:
     `lines` numbers the rows as the source does, and `unit` is its word for one. `time` is None
     where rows are only counted; else it stands before `columns[time_place]`. `keyed` says that
     the last column holds all values and the others are keys. `separator` is a text file's.
-    `by_name` says that a plugin gave the table for a name, as in fred:GDPC1.
+    `by_name` says that a plugin gave the table for a name, as in fred:GDPC1. `time_parts` are
+    the file's columns that `time` was made of, the year first.
     """
 
     columns: list[Column]
@@ -126,6 +127,7 @@ class Table:
     keyed: bool = False
     separator: str | None = None
     by_name: bool = False
+    time_parts: list[Column] = field(default_factory=list)
     details: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     defaults: dict[str, Any] = field(default_factory=dict)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from arena.data.keys import DataError, setting
 from arena.data.numbers import is_missing, is_number
@@ -155,7 +156,7 @@ def with_parts(time: Column, others: Sequence[Column]) -> tuple[Column, list[Col
         day_codes, day_texts = days[0].coded if days else (0, [""])
         sizes = (len(texts), len(parts), len(day_texts))
         flat = np.ravel_multi_index((codes, part_codes, day_codes), sizes)
-        distinct, joined = np.unique(flat, return_inverse=True)
+        joined, distinct = pd.factorize(flat)
         labels = [
             _joined(texts[year], parts[part], column.coded[1][part], day_texts[day])
             for year, part, day in zip(*np.unravel_index(distinct, sizes), strict=True)

@@ -1,7 +1,9 @@
 import pytest
 
 import arena
+from arena.data.overview import overview
 from arena.data.spec import DataSpec
+from tests.data.files import dataset
 
 TEXT = b"A title\ngeo,date,value\nFR,1994Q4,1\nFR,1995Q1,0.30000000000000004\nES,1994Q4,\x1b3\n"
 
@@ -29,6 +31,13 @@ def test_skip_is_a_period_or_a_range(cli, skip):
 def test_its_own_records_are_read_again_under_the_same_name(cli):
     written = cli("data", "builtin:sunspots", "--format", "csv").out
     assert cli("data", "-", "--format", "csv", stdin=written.encode()).out == written
+
+
+def test_the_overview_fits_a_narrow_terminal(monkeypatch):
+    read = dataset("builtin:us-stocks", columns="all")
+    monkeypatch.setenv("COLUMNS", "76")
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    assert max(map(len, overview(read).splitlines())) == 76
 
 
 def test_a_refusal_is_one_printable_message(cli):

@@ -156,6 +156,25 @@ def test_a_large_file_is_read_to_the_bit_whatever_its_middle_holds(
     np.testing.assert_array_equal([each.values for each in read_file(content).series], values)
 
 
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-16"])
+@pytest.mark.parametrize("flag", ["", " p"])
+def test_the_quick_path_takes_short_numbers_flags_code_pages_and_split_dates(
+    read_file, long_table, encoding, flag
+):
+    cells = [
+        f"{value * 10.0 ** (n % 9):.{13 - n % 9}f}" for n, value in enumerate(long_table[0].flat)
+    ]
+    lines = [
+        f"é{n // 600},{n % 12 + 1},{1970 + n % 600 // 12},{cell}{flag}\n"
+        for n, cell in enumerate(cells)
+    ]
+    content = "".join(["id,month,year,value\n", *lines]).encode(encoding)
+    assert large.large_table(content, DataSpec()) is not None
+    series = read_file(content).series
+    assert [value for each in series for value in each.values] == list(map(float, cells))
+    assert (series[-1].name, str(series[-1].periods[-1])) == ("é11", "2019-12")
+
+
 def test_a_fault_in_a_large_file_is_given_its_line(read_file, long_table):
     lines = long_table[1]
     with pytest.raises(arena.ArenaError, match=r"line 4000 and .* line 4001"):
