@@ -2,6 +2,7 @@
 
 import logging
 import pickle
+import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
@@ -11,7 +12,7 @@ import joblib
 from arena.engine.batching import Batcher
 from arena.engine.code import Code
 from arena.engine.dispatch import Conveyor, Store, Work, model_of
-from arena.engine.workers import Workers, stop_all
+from arena.engine.workers import Cancelled, Workers, stop_all
 from arena.errors import ArenaError, cause
 from arena.store.rows import Row
 
@@ -19,6 +20,8 @@ log = logging.getLogger("arena")
 
 _SECONDS_TO_CONNECT = 10
 _SECONDS_TO_WAIT_FOR_WORKERS = 3600
+
+_abandoned: set[str] = set()
 
 
 @contextmanager
@@ -70,12 +73,16 @@ def _client(jobs: int | None, scheduler: str | None) -> Iterator[Any]:
             client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
         except (OSError, ValueError) as error:
             raise ArenaError(f"Cannot reach a Dask scheduler at {scheduler}: {error}") from error
+        if scheduler is None:
+            stack.callback(_abandon, client.id)
         with client:
-            try:
-                yield client
-            finally:
-                if scheduler is None:
-                    stop_all()
+            yield client
+
+
+def _abandon(client_id: str) -> None:
+    """A local cluster would wait for its running batches, and take up the waiting ones."""
+    _abandoned.add(client_id)
+    stop_all()
 
 
 def _produce(client: Any, code: Code, jobs: int | None, conveyor: Conveyor) -> None:
@@ -102,6 +109,8 @@ def _produce(client: Any, code: Code, jobs: int | None, conveyor: Conveyor) -> N
             future.add_done_callback(report)
             return future
 
+    # joblib's advice on the batches that Ctrl-C leaves unfinished is not for our users.
+    warnings.filterwarnings("ignore", ".*adjusting the input task iterator", module="joblib")
     parallel = joblib.Parallel(
         in_flight,
         backend=Backend(client=client, pure=False),
@@ -112,7 +121,7 @@ def _produce(client: Any, code: Code, jobs: int | None, conveyor: Conveyor) -> N
     # As bytes: joblib would scatter other objects, and lose them with the worker that held them.
     packed_code = pickle.dumps(code)
     calls = (
-        joblib.delayed(_supervise)(packed_code, pickle.dumps(batch))
+        joblib.delayed(_supervise)(client.id, packed_code, pickle.dumps(batch))
         for batch in conveyor.batcher.batches(in_flight)
     )
     for outcome in parallel(calls):
@@ -120,11 +129,13 @@ def _produce(client: Any, code: Code, jobs: int | None, conveyor: Conveyor) -> N
             conveyor.deliver(model, rows, seconds)
 
 
-def _supervise(packed_code: bytes, packed_batch: bytes) -> bytes:
+def _supervise(client_id: str, packed_code: bytes, packed_batch: bytes) -> bytes:
     """Runs on a Dask worker."""
     code, batch = pickle.loads(packed_code), pickle.loads(packed_batch)
     deliveries = []
     with Workers(1, code) as workers:
+        if client_id in _abandoned:
+            raise Cancelled
         workers.supervise(
             batch, lambda *timed_rows: deliveries.append((model_of(batch), *timed_rows))
         )

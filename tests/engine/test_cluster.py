@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 
@@ -85,7 +86,14 @@ def test_worker_with_other_plugin_code_is_refused(cluster, race, gdp, tmp_path, 
     assert stored_fits(tmp_path / "results.db") == 0
 
 
-def test_local_cluster_gives_the_local_results(tmp_path, undisturbed):
-    errors = finish(start(tmp_path, "--backend", "dask", "--jobs", "2"))
+def test_local_cluster_stops_on_ctrl_c_and_resumes_to_the_local_results(held, undisturbed):
+    run = start(held, "--backend", "dask", "--jobs", "2")
+    wait_until(lambda: stored_fits(held / "results.db") >= 1)
+    run.send_signal(signal.SIGINT)
+    # The fits in hand never end, so the run can stop only by abandoning them.
+    errors = run.communicate(timeout=25)[1]
+    assert run.returncode == 130
+    (held / "hold").unlink()
+    errors += finish(start(held, "--backend", "dask", "--jobs", "2"))
     assert "Traceback" not in errors
-    pd.testing.assert_frame_equal(forecasts(tmp_path / "results.db"), undisturbed, check_exact=True)
+    pd.testing.assert_frame_equal(forecasts(held / "results.db"), undisturbed, check_exact=True)
