@@ -53,6 +53,7 @@ def _client(jobs: int | None, scheduler: str | None) -> Iterator[Any]:
             'The Dask backend needs the dask extra. In Arena\'s checkout: pip install ".[dask]"'
         ) from error
     with ExitStack() as stack:
+        stack.callback(logging.disable, logging.root.manager.disable)
         address: Any = scheduler
         if scheduler is None:
             # Threads suffice: each Dask worker only supervises the process that does the fits.
@@ -76,7 +77,11 @@ def _client(jobs: int | None, scheduler: str | None) -> Iterator[Any]:
         if scheduler is None:
             stack.callback(_abandon, client.id)
         with client:
-            yield client
+            try:
+                yield client
+            except BaseException:
+                logging.disable(logging.ERROR)  # Dask would log each message that is cut off.
+                raise
 
 
 def _abandon(client_id: str) -> None:
