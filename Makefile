@@ -2,13 +2,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run test lint bench docs
+.PHONY: run test studies lint bench docs
 
 run: .venv/.run-ready
 	@$(BIN)/arena run experiments/us-gdp.toml --report us-gdp.html
 
 test: .venv/.test-ready
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
+
+# Also checks the studies' bootstrap tables, which are too slow for `make test`.
+studies: .venv/.test-ready
+	SLOW_STUDIES=1 $(BIN)/python -m pytest tests/studies
 
 lint: .venv/.lint-ready
 	$(BIN)/ruff check .

@@ -57,6 +57,9 @@ def write_tables(tables: Iterable[Table], format: str, *, fit: bool = True) -> N
 
 
 def _write(text: str) -> None:
+    # A file or a pipe must get every name whole, whatever the locale.
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8")
     encoding = sys.stdout.encoding or "utf-8"
     sys.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))
 

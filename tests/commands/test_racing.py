@@ -141,3 +141,10 @@ def test_plugins_lists_options_and_origin(cli, faulty):
     (record,) = cli("plugins", "faulty", *faulty[:2], "--format", "json").records
     assert record["options"] == "fault, at=0, unless="
     assert record["origin"].endswith("faulty.py")
+
+
+def test_names_reach_a_file_whole_in_any_locale(cli, monkeypatch):
+    piped = io.TextIOWrapper(io.BytesIO(), encoding="ascii", write_through=True)
+    monkeypatch.setattr(sys, "stdout", piped)
+    cli("data", "-", "--format", "csv", stdin="year,Zürich\n2000,1\n2001,2\n".encode())
+    assert "Zürich,2001,2" in piped.buffer.getvalue().decode()

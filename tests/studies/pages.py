@@ -26,7 +26,7 @@ _IS_SLOW = "<!-- not run: needs the study's data, and is slow -->\n"
 _RUN_SLOW = os.environ.get("SLOW_STUDIES") == "1"
 _NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?(?:e-?\d+)?(?![\w.])")
 
-slow = pytest.mark.skipif(not _RUN_SLOW, reason="slow: set SLOW_STUDIES=1")
+slow = pytest.mark.skipif(not _RUN_SLOW, reason="slow: `make studies` runs it")
 
 
 @dataclass
