@@ -70,12 +70,15 @@ def followed(name, shared, folder):
         return Page(text, folder, vars(sys.modules["__main__"]))
 
 
-def assert_shown(cells, *values):
+def assert_shown(cells, *values, within=None):
     """The numbers in a text, or in a table's cells, are `values` rounded to the digits shown."""
     text = cells if isinstance(cells, str) else " ".join(np.ravel(cells))
     shown = [Decimal(each) for each in _NUMBER.findall(text)]
     values = np.hstack([np.ravel(each) for each in values]).astype(float)
     assert len(shown) == len(values), f"{text} against {values}"
+    if within is not None:
+        assert values == pytest.approx([float(each) for each in shown], abs=within)
+        return
     rounded = [Decimal(value).quantize(each) for value, each in zip(values, shown, strict=True)]
     assert shown == rounded, f"{text} should be {' '.join(map(str, rounded))}"
 
