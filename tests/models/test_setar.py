@@ -113,6 +113,20 @@ def test_garch_variance_follows_the_residuals_into_a_later_window(gdp):
     assert_allclose(fit.residuals, (errors / theirs.conditional_volatility)[:149], rtol=1e-6)
 
 
+def test_a_reflected_regime_leaves_the_garch_variance_as_estimated(sunspots):
+    window = window_of(sunspots)
+    kept, reflected = (
+        SETAR2(order=1, delay=3, variance="garch", explosive=way).fit(window.head(250))
+        for way in ("keep", "reflect")
+    )
+    assert kept.details["explosive"]
+    assert kept.parameters["alpha"] > 0.01
+    for seen in (window.head(250), window):
+        expected = kept.normal_approximation(seen, 1).sd
+        assert_allclose(reflected.normal_approximation(seen, 1).sd, expected)
+        assert_allclose(reflected.simulator(seen, 1, None).upcoming().volatility, expected)
+
+
 def test_seasonal_effects_are_taken_out_and_added_back(gdp):
     seasonal = gdp + np.array([3.0, -1, 0, -2])[gdp.index.quarter - 1]
     dummies = np.eye(4)[gdp.index.quarter - 1]

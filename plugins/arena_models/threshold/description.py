@@ -49,10 +49,7 @@ def notes(fit: "ThresholdFit") -> list[str]:
             extent = f"{runs[0][0]:.6g} to {runs[-1][1]:.6g}, in {len(runs)} pieces"
         lines.append(f"The threshold's 95% set (Hansen 2000): {extent}.")
     if fit.searched and fit.model.search_criterion != "ssr":
-        lines.append(
-            f"The search minimised {fit.model.search_criterion.upper()}. A threshold's set and "
-            "profile go by the SSR, whose least may lie elsewhere."
-        )
+        lines.append("A threshold's set and profile go by the SSR, whose least may lie elsewhere.")
     if fit.effects is not None:
         lines.append("y is the series less its seasonal effects, which the forecasts add back.")
     for regime in fit.explosive:

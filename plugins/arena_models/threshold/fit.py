@@ -30,6 +30,7 @@ class ThresholdFit(arena.Fit):
 
     `y` is the series less its seasonal effects, and all estimates are in its terms. `errors` are
     the least-squares residuals, and `coefficients` has a row per regime, padded with zeros.
+    `estimates` has those rows as they were before any reflection.
     """
 
     def __init__(
@@ -84,7 +85,8 @@ class ThresholdFit(arena.Fit):
             raise arena.FitError(
                 f"regime {failed} has too few observations, collinear lags or a perfect fit"
             )
-        self.coefficients = table[:, 3:].copy()
+        self.estimates = table[:, 3:]
+        self.coefficients = self.estimates.copy()
         sizes, self.ssrs, flags = table[: len(self.orders), :3].T.tolist()
         self.sizes = [int(size) for size in sizes]
         self.explosive = [regime for regime, flag in enumerate(flags, 1) if flag]
@@ -125,7 +127,7 @@ class ThresholdFit(arena.Fit):
         start = min(self.start, len(y))
         regimes = np.searchsorted(self.thresholds, z[start - self.delay : len(z) - self.delay])
         lagged = lag_matrix(y, self.coefficients.shape[1] - 1, start)
-        errors = y[start:] - (lagged * self.coefficients[regimes]).sum(axis=1)
+        errors = y[start:] - (lagged * self.estimates[regimes]).sum(axis=1)
         return float(garch.variances(errors)[-1])
 
     def shock_sd(self, regime: np.ndarray | None) -> np.ndarray | float:
