@@ -51,10 +51,17 @@ def store_combinations(
 def _as_known(forecasts: pd.DataFrame, course: Course) -> pd.DataFrame:
     """With real-time data, the errors known at an origin are those against first releases."""
     targets = forecasts["position"] + forecasts["horizon"]
-    if course.series.vintages is not None:
-        first = {at: vintage.values[-1] for at, vintage in course.series.vintages.items()}
-        forecasts = forecasts.assign(actual=targets.map(first).astype(float))
-    return forecasts.assign(known_at=targets)
+    if course.series.vintages is None:
+        return forecasts.assign(known_at=targets)
+    first, known_at, start = {}, {}, 0
+    for end, vintage in sorted(course.series.vintages.items()):
+        # After a missed release, one vintage brings several new periods.
+        new = course.series.periods[start : end + 1]
+        values = pd.Series(vintage.values, vintage.periods).reindex(new)
+        for target, value in enumerate(values, start):
+            first[target], known_at[target] = value, end
+        start = end + 1
+    return forecasts.assign(actual=targets.map(first).astype(float), known_at=targets.map(known_at))
 
 
 def _rows(
