@@ -196,7 +196,8 @@ class Judge:
             and columns <= set(kept.forecasts.columns)
         ):
             rows = self.lineup.forecasts([*KEYS, *sorted(columns)], series, entrants, horizons)
-            kept = self._panel = Panel(rows, series, entrants, horizons, self.lineup.step)
+            steps = [self.lineup.steps[entrant] for entrant in entrants]
+            kept = self._panel = Panel(rows, series, entrants, horizons, steps)
         return kept
 
     def _remarks(self) -> list[str]:

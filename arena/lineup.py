@@ -1,6 +1,5 @@
 """The entrants of one run, or of several on the same data, under the names that users type."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -31,7 +30,8 @@ class Lineup:
         ]
         self.benchmark = self.first.benchmark + self._suffixes[0]
         self.horizon = min(run.horizon for run in runs)
-        self.step = math.gcd(*(run.step for run in runs))
+        steps = (run.step for run in runs for _ in run.entrants)
+        self.steps = dict(zip(self.entrants, steps, strict=True))
         self.periods = {name: span for run in runs[::-1] for name, span in run.periods.items()}
 
     def entrant(self, given: str) -> str:

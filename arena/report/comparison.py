@@ -9,7 +9,8 @@ from arena.report.table import Cell, Table, decimals_for, fixed
 from arena.scoring.comparison import OWN_TESTS, Comparison
 from arena.scoring.conclusion import comparison_verdict
 from arena.scoring.diebold_mariano import LEVEL
-from arena.scoring.pairwise import FLUCTUATION_CRITICAL
+from arena.scoring.pairwise import FLUCTUATION_CRITICAL, NEEDED_BARTLETT
+from arena.scoring.ranking import beats
 from arena.scoring.wording import at_horizons
 
 _OWN_NAMES = ("Mincer-Zarnowitz", "PT sign", "PT direction", "Berkowitz")
@@ -89,9 +90,13 @@ def _between(comparison: Comparison, series: str, records: pd.DataFrame) -> Tabl
         notes.append(
             "The sign test takes no account of overlapping errors, so it rejects too often there."
         )
-    if len(records) > 1:
-        for note, noted in records.groupby("note", sort=False):
-            notes.append(f"DM at {at_horizons(noted['horizon'])}: {note}.")
+    parts = records.assign(note=records["note"].fillna("").str.split("; ")).explode("note")
+    for note, noted in parts.groupby("note", sort=False):
+        where = f" at {at_horizons(noted['horizon'])}" if len(records) > 1 else ""
+        if note == NEEDED_BARTLETT:
+            notes.append(f"{note}{where}.")
+        elif note and where:  # A single record's conclusion already has DM's note.
+            notes.append(f"DM{where}: {note}.")
     title = _title(comparison, series)
     return _table(records["horizon"], rows, title, [*notes, *comparison.notes(series)])
 
@@ -115,11 +120,12 @@ def _each_alone(records: pd.DataFrame) -> Iterator[Table]:
 def _counts(comparison: Comparison) -> Table:
     records = comparison.records
     real = records["p_value"] < LEVEL
+    first, second = records["first_loss"].to_numpy(), records["second_loss"].to_numpy()
     counts = pd.DataFrame(
         {
             "series": records["n"] > 0,
-            "A has the lower loss": records["first_loss"] < records["second_loss"],
-            "B has the lower loss": records["first_loss"] > records["second_loss"],
+            "A has the lower loss": beats(first, second),
+            "B has the lower loss": beats(second, first),
             "tested by DM-HLN": records["p_value"].notna(),
             "A better at 5%": real & (records["dm"] < 0),
             "B better at 5%": real & (records["dm"] > 0),

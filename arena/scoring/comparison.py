@@ -19,6 +19,7 @@ from arena.scoring.pairwise import (
     Outcome,
     clark_west,
     fluctuation_test,
+    joint_notes,
     sign_test,
 )
 from arena.scoring.sample import Sample
@@ -87,8 +88,11 @@ class Comparison:
             if len(origins) == 1 and len(self.panel.horizons) > 1:
                 yield series, (slice(None), int(part.start + origins[0])), self.overlap or 1
             else:
-                for horizon, overlap in enumerate(self.panel.overlaps):
-                    yield series, (horizon, part), self.overlap or int(overlap)
+                stride = int(self.sample.strides[self._pair[0]])
+                start = part.start + (origins[0] % stride if len(origins) else 0)
+                shared = slice(start, part.stop, stride)
+                for horizon, overlap in enumerate(self.panel.overlaps(stride)):
+                    yield series, (horizon, shared), self.overlap or int(overlap)
 
     def _taken(self, values: np.ndarray, series: int, cut: Cut) -> np.ndarray:
         """Both entrants' values on their shared targets, evenly spaced in time."""
@@ -114,7 +118,7 @@ class Comparison:
         names = (self.first, self.second)
         dm = dm_on_losses(losses[0], losses[1], h, self.alternative, self.bartlett, names)
         whole = Segments(np.array([len(undefined)]))
-        west = clark_west(actual[0], forecast[0], forecast[1], h, whole)
+        west = clark_west(actual[0], forecast[0], forecast[1], h, whole, self.bartlett)
         horizon = int(self.panel.horizons[cut[0]]) if isinstance(cut[0], int) else None
         means = losses[:, ~undefined].mean(axis=1) if dm.n else (math.nan, math.nan)
         record = {
@@ -147,7 +151,8 @@ class Comparison:
                 ]
             for test, outcome in zip(OWN_TESTS, own, strict=True):
                 record |= _named(f"{whose}_{test}", outcome)
-        return record | {"note": dm.note, "conclusion": dm.conclusion}
+        note = joint_notes(np.array([dm.note], object), west)[0]
+        return record | {"note": note, "conclusion": dm.conclusion}
 
     def _own_pits(self, pit: np.ndarray, place: int, cut: Cut) -> np.ndarray:
         """Without those that stood in, which say nothing of this entrant's distribution."""

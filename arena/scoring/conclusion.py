@@ -36,12 +36,14 @@ def comparison_verdict(records: pd.DataFrame) -> list[str]:
 def _over_horizons(records: pd.DataFrame, first: str, second: str) -> Iterator[str]:
     tested = records[records["p_value"].notna()]
     if tested.empty:
-        yield records["conclusion"].iloc[0]
+        for conclusion, rows in records.groupby("conclusion", sort=False):
+            where = "" if len(rows) == len(records) else f" ({at_horizons(rows['horizon'])})"
+            yield f"{str(conclusion).removesuffix('.')}{where}."
         return
     real = tested[tested["p_value"] < LEVEL]
-    for better, worse, rows in ((first, second, real["dm"] < 0), (second, first, real["dm"] > 0)):
-        if rows.any():
-            horizons = at_horizons(real["horizon"][rows])
+    for better, worse, won in ((first, second, real["dm"] < 0), (second, first, real["dm"] > 0)):
+        if won.any():
+            horizons = at_horizons(real["horizon"][won])
             yield f"By DM-HLN at 5%, {better} is more accurate than {worse} at {horizons}."
     if real.empty:
         ahead = {first: (tested["dm"] < 0).sum(), second: (tested["dm"] > 0).sum()}

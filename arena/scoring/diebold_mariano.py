@@ -58,11 +58,16 @@ class Tests:
 
 
 def dm_tests(
-    first: np.ndarray, second: np.ndarray, h: ArrayLike, series: Segments, bartlett: bool = False
+    first: np.ndarray,
+    second: np.ndarray,
+    h: ArrayLike,
+    series: Segments,
+    bartlett: bool = False,
+    stride: ArrayLike = 1,
 ) -> Tests:
     """Test losses whose last axis runs over each series' evenly spaced origins, NaN in the gaps.
 
-    In the result that axis runs over the series.
+    In the result that axis runs over the series. Consecutive origins are `stride` places apart.
     """
     with np.errstate(all="ignore"):
         present = ~(np.isnan(first) | np.isnan(second))
@@ -80,10 +85,11 @@ def dm_tests(
         constant = identical | (spread <= np.maximum(_CONSTANT * size, noise))
 
         plain = weighted = series.sum(centred * centred)
-        for lag in range(1, int(h[n > h].max(initial=1))):
+        reach = h * np.asarray(stride)
+        for lag in range(1, int(reach[n > h].max(initial=1))):
             products = 2 * series.sum(centred * series.lagged(centred, lag, 0.0))
-            plain = plain + products * (lag < h)
-            weighted = weighted + products * np.maximum(1 - lag / h, 0)
+            plain = plain + products * (lag < reach)
+            weighted = weighted + products * np.maximum(1 - lag / reach, 0)
         negative = (plain <= _CONSTANT * weighted) & (not bartlett)
         sd = size * np.sqrt(np.where(negative | bartlett, weighted, plain) / n)
         correction = (n + 1 - 2 * h + h * (h - 1) / n) / n

@@ -11,7 +11,7 @@ from arena.contracts.metric import Metric
 from arena.errors import ArenaError
 from arena.scoring.confidence_set import SIZE, confidence_set
 from arena.scoring.diebold_mariano import Tests, dm_tests
-from arena.scoring.pairwise import clark_west
+from arena.scoring.pairwise import clark_west, joint_notes
 from arena.scoring.pooling import geometric_mean, logarithms, mean_intervals, shared_series
 from arena.scoring.ranking import beats, holm, mean_of_known, ranks
 from arena.scoring.sample import Sample
@@ -70,6 +70,7 @@ class Leaderboard:
         self.series: list[str | None] = [None] if pooled else list(sample.panel.series)
         self.horizons = [int(h) for h in (sample.panel.horizons if horizons is None else horizons)]
         self.picked = np.searchsorted(sample.panel.horizons, self.horizons)
+        self.overlaps = sample.panel.overlaps(sample.strides)
         self.tested_on = metric if metrics[metric].testable else "rmse"
 
         self.scores: dict[str, Scores] = {}
@@ -94,8 +95,17 @@ class Leaderboard:
         if self.cumulative or self.pooled:
             return None
         losses, sample = self._tested_losses(), self.sample
-        overlaps = sample.panel.overlaps[:, None]
-        return dm_tests(losses, losses[sample.benchmark], overlaps, sample.segments)
+        h, stride = self.overlaps[..., None], sample.strides[:, None, None]
+        return dm_tests(losses, losses[sample.benchmark], h, sample.segments, stride=stride)
+
+    @cached_property
+    def dm_notes(self) -> np.ndarray:
+        """Why each of `tests` has no statistic, or how it departs from the usual one."""
+        if self.tests is None:
+            return np.full(self.has_score.shape, None)
+        notes = self.tests.notes()
+        notes[self.tests.n == 0] = notes[self.sample.benchmark] = None
+        return notes
 
     @cached_property
     def records(self) -> pd.DataFrame:
@@ -183,17 +193,18 @@ class Leaderboard:
         dm = p_value = west = west_p_value = np.full(score.shape, np.nan)
         note = np.full(score.shape, None)
         if self.tests:
-            dm, p_value, note = self.tests.statistic, self.tests.p_values(), self.tests.notes()
-            note[self.tests.n == 0] = note[self.sample.benchmark] = None
+            dm, p_value = self.tests.statistic, self.tests.p_values()
             actual, forecast = self.sample.values("actual"), self.sample.values("forecast")
             nested = clark_west(
                 actual,
                 forecast,
                 forecast[self.sample.benchmark],
-                self.sample.panel.overlaps[:, None],
+                self.overlaps[..., None],
                 self.sample.segments,
+                stride=self.sample.strides[:, None, None],
             )
             west, west_p_value = nested.statistic, nested.p_values("greater")
+            note = joint_notes(self.dm_notes, nested)
         columns = self._counts(self.has_score) | {
             "dm": dm,
             "p_value": p_value,
@@ -254,10 +265,10 @@ class Leaderboard:
         for place in range(0 if self.cumulative else len(self.series)):
             part = slice(None) if self.pooled else self.sample.segments.of(place)
             for horizon in self.picked:
-                h = 1 if self.pooled else int(self.sample.panel.overlaps[horizon])
-                found = confidence_set(
-                    losses[:, horizon, part], self.sample.benchmark, h, self.seed, self.pooled
-                )
+                own = losses[:, horizon, part]
+                stride = np.lcm.reduce(self.sample.strides[~np.isnan(own).all(axis=1)], initial=1)
+                h = 1 if self.pooled else int(self.sample.panel.overlaps(stride)[horizon])
+                found = confidence_set(own, self.sample.benchmark, h, self.seed, self.pooled)
                 cell = (slice(None), horizon, place)
                 p_values[cell], spa[cell], n[cell] = found.p_values, found.spa, found.n
         in_set = np.where(np.isnan(p_values), np.nan, p_values > SIZE)

@@ -92,6 +92,9 @@ def _empty_scores(board: Leaderboard, which: slice) -> Iterator[str]:
     label = chosen.metric.label
     if lacking := named(chosen.lacking):
         yield f"{agreeing(lacking, 'has', 'have')} no {label}, which needs a forecast distribution."
+        stood_in = chosen.total(board.sample.failed & board.sample.scored) > 0
+        if board.benchmark in lacking and named(stood_in):
+            yield "Where the benchmark stands in for a failure, it brings no distribution."
         if board.benchmark in lacking and chosen.metric.testable:
             yield "For ratios and tests, choose a --benchmark that has one."
     if infinite := named(np.isinf(chosen.own)):
@@ -121,7 +124,7 @@ def _missing_tests(board: Leaderboard, which: slice) -> Iterator[str]:
     # The verdict explains why one origin gives no test.
     if board.tests is None or board.sample.single_origin[which].all():
         return
-    notes = board.columns["note"][..., which]
+    notes = board.dm_notes[:, board.picked, which]
     for note in dict.fromkeys(notes[notes.astype(bool)]):
         found = (notes == note).any(axis=2)
         horizons = at_horizons(compress(board.horizons, found.any(axis=0)))

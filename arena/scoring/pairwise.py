@@ -16,6 +16,7 @@ from arena.scoring.segments import Segments
 FLUCTUATION_SHARE = 0.3
 FLUCTUATION_CRITICAL = 3.012
 FLUCTUATION_FEWEST = 20
+NEEDED_BARTLETT = "Clark-West used Bartlett weights, since its usual variance was not positive"
 
 
 class Outcome(NamedTuple):
@@ -37,7 +38,13 @@ def sign_test(first: np.ndarray, second: np.ndarray, alternative: str = "two-sid
 
 
 def clark_west(
-    actual: np.ndarray, entrant: np.ndarray, nested: np.ndarray, h: ArrayLike, series: Segments
+    actual: np.ndarray,
+    entrant: np.ndarray,
+    nested: np.ndarray,
+    h: ArrayLike,
+    series: Segments,
+    bartlett: bool = False,
+    stride: ArrayLike = 1,
 ) -> Tests:
     """Clark and West (2007): DM-HLN on e_nested² - e_entrant² + (f_nested - f_entrant)².
 
@@ -45,7 +52,15 @@ def clark_west(
     """
     with np.errstate(over="ignore"):
         adjusted = (actual - nested) ** 2 + (nested - entrant) ** 2
-        return dm_tests(adjusted, (actual - entrant) ** 2, h, series)
+        return dm_tests(adjusted, (actual - entrant) ** 2, h, series, bartlett, stride)
+
+
+def joint_notes(dm_notes: np.ndarray, west: Tests) -> np.ndarray:
+    """DM's notes, with NEEDED_BARTLETT after those whose Clark-West test did."""
+    notes = dm_notes.copy()
+    needed = west.negative_variance & ~np.isnan(west.statistic)
+    notes[needed] = ["; ".join(filter(None, (note, NEEDED_BARTLETT))) for note in notes[needed]]
+    return notes
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from arena.scoring.segments import Segments
 
@@ -16,6 +17,7 @@ class Panel:
 
     The places are each series' origins, evenly spaced with gaps left in, one series after another.
     `forecasts` has the columns in KEYS, `actual` and `mean`, and any others that will be asked for.
+    `step` is the number of periods between origins, for all entrants or for each.
     """
 
     def __init__(
@@ -24,7 +26,7 @@ class Panel:
         series: Sequence[str],
         entrants: Sequence[str],
         horizons: Sequence[int],
-        step: int = 1,
+        step: int | Sequence[int] = 1,
     ) -> None:
         self.forecasts = forecasts
         self.series, self.entrants = list(series), list(entrants)
@@ -35,7 +37,8 @@ class Panel:
         np.minimum.at(first, owner, position)
         offset = position - first[owner]
         # Runs side by side may have different origins, which one finer grid holds.
-        self.step = int(np.gcd.reduce(np.flatnonzero(np.bincount(offset)), initial=step))
+        self.steps = np.broadcast_to(step, len(entrants))
+        self.step = int(np.gcd.reduce([*np.flatnonzero(np.bincount(offset)), *self.steps]))
         offset //= self.step
         lengths = np.ones(len(series), np.int64)
         np.maximum.at(lengths, owner, offset + 1)
@@ -52,10 +55,9 @@ class Panel:
             self.shape,
         )
 
-    @property
-    def overlaps(self) -> np.ndarray:
-        """For each horizon, the number of consecutive origins whose errors share a shock."""
-        return -(-self.horizons // self.step)
+    def overlaps(self, strides: ArrayLike = 1) -> np.ndarray:
+        """For each horizon, how many consecutive origins, `strides` places apart, share a shock."""
+        return -(-self.horizons // (self.step * np.asarray(strides)[..., None]))
 
     @cached_property
     def present(self) -> np.ndarray:

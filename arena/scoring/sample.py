@@ -15,6 +15,7 @@ DISTRIBUTION = (
 _OF_THE_DATA = ("last", "scale")
 _DERIVED = ("actual", "forecast", "previous_actual", "previous_forecast")
 INPUTS = (*_DERIVED, *_OF_THE_DATA, *DISTRIBUTION)
+_ROUNDING = 8 * np.finfo(float).eps
 
 
 def stored_columns(needs: set[str], point: str) -> set[str]:
@@ -48,6 +49,9 @@ class Sample:
         self.panel, self.segments = panel, panel.segments
         self.benchmark = panel.entrants.index(benchmark)
         self.point, self.on_failure, self.scope = point, on_failure, scope
+        # The places between the origins that each entrant shares with the benchmark: more than 1
+        # only where runs side by side have different origins.
+        self.strides = np.lcm(panel.steps, panel.steps[self.benchmark]) // panel.step
         self._values: dict[str, np.ndarray] = {}
         self._mean = panel.column("mean")
         self._actual = np.fmax.reduce(panel.column("actual"), axis=0)
@@ -66,7 +70,7 @@ class Sample:
         """One of INPUTS, with the benchmark's standing in; NaN where it is not scored."""
         if name not in self._values:
             if name.startswith("previous_"):
-                values = self.segments.lagged(self.values(name[len("previous_") :]), 1, np.nan)
+                values = self._previous(self.values(name[len("previous_") :]))
             elif name == "actual":
                 values = self._actual
             elif name in _OF_THE_DATA:
@@ -78,11 +82,15 @@ class Sample:
             self._values[name] = np.where(self.scored, values, np.nan)
         return self._values[name]
 
+    def _previous(self, values: np.ndarray) -> np.ndarray:
+        pairs = zip(values, self.strides, strict=True)
+        return np.stack([self.segments.lagged(own, stride, np.nan) for own, stride in pairs])
+
     def _forecast(self) -> np.ndarray:
         if self.point == "mean":
-            return self._mean
+            return _without_rounding(self._mean)
         median = self.panel.column("median")
-        return np.where(np.isnan(median), self._mean, median)
+        return _without_rounding(np.where(np.isnan(median), self._mean, median))
 
     @cached_property
     def explosive(self) -> np.ndarray:
@@ -103,3 +111,20 @@ class Sample:
     def origins(self, mask: np.ndarray) -> np.ndarray:
         """At how many origins of each series `mask` holds for some horizon."""
         return self.segments.sum(mask.max(axis=-2))
+
+
+def _without_rounding(forecasts: np.ndarray) -> np.ndarray:
+    """Entrants' forecasts that differ only in their last bits are made equal.
+
+    Where the level dwarfs the errors, those bits would pass for a difference between the losses.
+    """
+    ordered = np.sort(forecasts, axis=0)
+    gaps = np.diff(ordered, axis=0)
+    close = gaps <= _ROUNDING * np.abs(ordered[:-1])
+    if not (close & (gaps > 0)).any():
+        return forecasts
+    for place, same in enumerate(close):
+        np.copyto(ordered[place + 1], ordered[place], where=same)
+    equalled = np.empty_like(forecasts)
+    np.put_along_axis(equalled, np.argsort(forecasts, axis=0), ordered, axis=0)
+    return equalled

@@ -41,7 +41,8 @@ def leaderboard_verdict(board: Leaderboard, standing: Standing) -> list[str]:
     else:
         if not metric.testable:
             sentences.append("That ranking is not tested: what follows is about squared errors.")
-        sentences += _against_the_benchmark(standing, board.sample.panel.overlaps[board.picked])
+        order = list(map(board.entrants.index, standing.entrants))
+        sentences += _against_the_benchmark(standing, board.overlaps[order][:, board.picked])
     if board.mcs and not board.cumulative:
         sentences += _confidence_set(board, standing)
     return sentences
@@ -167,7 +168,8 @@ def _confidence_set(board: Leaderboard, standing: Standing) -> Iterator[str]:
         if not board.pooled and standing.columns["mcs_n"][0][made].min() < _FEW_FOR_A_SET:
             yield "In a sample of this size it excludes too readily."
     else:
-        yield f"The 90% confidence set{basis} keeps every entrant: it cannot tell them apart."
+        whom = "every entrant" + " that it could test" * bool(np.isnan(in_set).any())
+        yield f"The 90% confidence set{basis} keeps {whom}: it cannot tell them apart."
     if (spa < LEVEL).any():
         horizons = at_horizons(compress(standing.horizons, spa < LEVEL))
         yield f"By the SPA test at 5%, some entrant beats the benchmark at {horizons}."

@@ -32,7 +32,7 @@ def pairwise(view: View, horizons: Sequence[int]) -> Iterator[Exhibit]:
 def _diebold_mariano(view: View, metric: str, horizon: int) -> Exhibit:
     board, order = view.boards[metric], view.ranked(metric)
     losses = board.scores[board.tested_on].losses[order, horizon - 1]
-    overlap = view.panel.overlaps[horizon - 1]
+    overlap = view.panel.overlaps()[horizon - 1]
     tests = dm_tests(losses[:, None], losses[None], overlap, view.sample.segments)
     statistics, p_values = tests.statistic[..., 0], tests.p_values()[..., 0]
     marks = np.array([list(map(stars, row)) for row in p_values], dtype=object)
