@@ -12,7 +12,13 @@ from arena.errors import ArenaError
 from arena.scoring.confidence_set import SIZE, confidence_set
 from arena.scoring.diebold_mariano import Tests, dm_tests
 from arena.scoring.pairwise import clark_west, joint_notes
-from arena.scoring.pooling import geometric_mean, logarithms, mean_intervals, shared_series
+from arena.scoring.pooling import (
+    geometric_mean,
+    logarithms,
+    mean_intervals,
+    shared_series,
+    without_exact,
+)
 from arena.scoring.ranking import beats, holm, mean_of_known, ranks
 from arena.scoring.sample import Sample
 from arena.scoring.scores import Scores, badness
@@ -234,7 +240,8 @@ class Leaderboard:
         won = beats(badness(metric, score), badness(metric, chosen.benchmark))
         won = np.where(np.isnan(score + chosen.benchmark), np.nan, won)
         won[self.sample.benchmark] = np.nan
-        per_series = np.stack([logarithms(ratio), won, shared_series(self._ranks(score, ratio))])
+        logs = logarithms(without_exact(ratio))
+        per_series = np.stack([logs, won, shared_series(self._ranks(score, ratio))])
         low, high = mean_intervals(per_series, self.seed)
         mean = mean_of_known(per_series, axis=-1)
 

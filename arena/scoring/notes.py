@@ -6,6 +6,7 @@ from itertools import compress
 import numpy as np
 
 from arena.scoring.leaderboard import Leaderboard
+from arena.scoring.pooling import without_exact
 from arena.scoring.sample import Sample
 from arena.scoring.wording import agreeing, at_horizons, listed
 from arena.text import counted
@@ -112,7 +113,14 @@ def _empty_scores(board: Leaderboard, which: slice) -> Iterator[str]:
             )
         if 0 < (fewest := counts.max(0).min()) < (whole := len(board.sample.panel.series)):
             yield f"At some horizon only {fewest:,} of the {whole:,} series have a {label}."
-        extreme = (chosen.relative < 1 / _EXTREME_RATIO) | (chosen.relative > _EXTREME_RATIO)
+        ratios = without_exact(chosen.relative)
+        if exact := named(np.isnan(ratios) & ~np.isnan(chosen.relative)):
+            yield (
+                f"{agreeing(exact, 'has', 'have')} no error at all on some series. Those count in "
+                "the shares won and the ranks, but not in the geometric mean, which they would "
+                "make 0."
+            )
+        extreme = (ratios < 1 / _EXTREME_RATIO) | (ratios > _EXTREME_RATIO)
         if swayed := named(extreme):
             yield (
                 f"On some series the ratio of {listed(swayed)} is over {_EXTREME_RATIO:,} or under "

@@ -7,6 +7,7 @@ from arena.scoring.ranking import mean_of_known
 REPLICATES = 1000
 _BOUNDS = (0.025, 0.975)
 _REPLICATES_AT_ONCE = 100
+_EXACT = 1e-12
 
 
 def shared_series(values: np.ndarray) -> np.ndarray:
@@ -21,8 +22,17 @@ def logarithms(ratios: np.ndarray) -> np.ndarray:
         return np.log(ratios)
 
 
-def geometric_mean(ratios: np.ndarray, axis: int = -1) -> np.ndarray:
-    return np.exp(mean_of_known(logarithms(ratios), axis))
+def without_exact(ratios: np.ndarray) -> np.ndarray:
+    """Less the series forecast exactly, but for rounding, if there are others.
+
+    One ratio of 0 would make the geometric mean 0, whatever happened on all the other series.
+    """
+    exact = (ratios <= _EXACT) & (ratios > _EXACT).any(axis=-1, keepdims=True)
+    return np.where(exact, np.nan, ratios)
+
+
+def geometric_mean(ratios: np.ndarray) -> np.ndarray:
+    return np.exp(mean_of_known(logarithms(without_exact(ratios)), axis=-1))
 
 
 def mean_intervals(values: np.ndarray, seed: int) -> tuple[np.ndarray, np.ndarray]:
