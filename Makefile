@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# As pip does for a wheel, so that commands start quickly even where Python writes no bytecode.
+PRECOMPILE := $(BIN)/python -m compileall -q arena plugins
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
 .PHONY: run test studies lint bench docs
@@ -22,6 +24,7 @@ lint: .venv/.lint-ready
 
 # Rewrites docs/performance.md. The peers get an environment of their own.
 bench: .venv/.test-ready .venv-bench/.ready
+	@$(PRECOMPILE)
 	$(BIN)/python -m benchmarks --peers .venv-bench/bin/python
 
 # Rewrites the reference pages that are generated from the code.
@@ -34,11 +37,13 @@ $(BIN)/python:
 .venv/.run-ready: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing Arena into .venv"
 	@$(INSTALL) -e .
+	@$(PRECOMPILE)
 	@touch $@
 
 .venv/.%-ready: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing Arena and its $* tools into .venv"
 	@$(INSTALL) -e ".[$*]"
+	@$(PRECOMPILE)
 	@touch $@ .venv/.run-ready
 
 .venv-bench/.ready: benchmarks/peers.txt

@@ -4,7 +4,6 @@ import os
 import sqlite3
 import subprocess
 import sys
-import time
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
@@ -18,27 +17,32 @@ EXAMPLE = Path(__file__).parent.parent / "experiments" / "us-gdp.toml"
 ARENA = [sys.executable, "-m", "arena"]
 GDP = ["builtin:us-macro", "--column", "realgdp", "--transform", "growth"]
 
+# A small process of its own takes the measure: a child's peak memory starts from its parent's.
+_MEASURE = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+"""
+
 
 def command(*words: object, folder: Path, fresh: bool = False, **environment: str) -> Timed:
-    """Runs a process; its answer is its peak memory in MB, without its workers'."""
+    """Runs a command; its answer is the peak memory of its largest process, in MB."""
 
     def run() -> tuple[float, float]:
         for file in folder.glob("results.db*") if fresh else ():
             file.unlink()
-        with (folder / "output").open("w") as output:
-            began = time.perf_counter()
-            process = subprocess.Popen(
-                list(map(str, words)),
-                cwd=folder,
-                env=os.environ | environment,
-                stdout=output,
-                stderr=output,
-            )
-            _, status, usage = os.wait4(process.pid, 0)
-            process.returncode = status
-        if status:
-            raise RuntimeError((folder / "output").read_text())
-        return time.perf_counter() - began, usage.ru_maxrss / 1024
+        done = subprocess.run(
+            [sys.executable, "-c", _MEASURE, *map(str, words)],
+            cwd=folder,
+            env=os.environ | environment,
+            capture_output=True,
+            text=True,
+        )
+        if done.returncode:
+            raise RuntimeError(done.stderr)
+        seconds, megabytes = map(float, done.stdout.split())
+        return seconds, megabytes
 
     return run
 
@@ -56,20 +60,11 @@ def write_m3(path: Path, copies: int) -> None:
 
 
 def workers(folder: Path) -> Iterator[Figure]:
-    race = [
-        *ARENA,
-        "race",
-        "builtin:m3-quarterly",
-        "--columns",
-        "all",
-        "--horizon",
-        8,
-        "--origins",
-        5,
-    ]
+    race = [*ARENA, "race", "builtin:m3-quarterly", "--columns", "all"]
+    race += ["--horizon", "8", "--origins", "2"]
     race += ["-m", "arima:max_order=[2,1,2],max_seasonal_order=[1,0,1]"]
     sides = [command(*race, "--jobs", jobs, folder=folder, fresh=True) for jobs in (1, 2)]
-    (one, _), (two, _) = in_turns(*sides, rounds=1)
+    (one, _), (two, _) = in_turns(*sides, rounds=2)
     measured = f"{duration(two)} against {duration(one)}"
     yield Figure("a long race on two workers", "one worker", one / two, measured, 1.7, 1.9)
 
@@ -85,7 +80,7 @@ def many_series(folder: Path) -> Iterator[Figure]:
     found = []
     for copies in (1, 10):
         write_m3(folder / "m3.csv", copies)
-        race = [*ARENA, "race", "m3.csv", "--columns", "all", "--horizon", 8, "--origins", 6]
+        race = [*ARENA, "race", "m3.csv", "--columns", "all", "--horizon", "8", "--origins", "6"]
         race += ["-m", "naive", "-m", "drift", "-m", "ar:max_order=2"]
         with one_core():
             found += in_turns(command(*race, folder=folder, fresh=True), rounds=1)

@@ -9,6 +9,7 @@ import typer
 
 import arena
 from arena.cli.messages import Messages, say
+from arena.collector import collect_seldom
 from arena.errors import ArenaError, cause
 
 _MODULES = (
@@ -66,7 +67,9 @@ def application() -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command line; it always ends in SystemExit."""
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:
+        arguments = sys.argv[1:]
+        collect_seldom()
     debug = "--debug" in arguments
     log, handler = logging.getLogger("arena"), Messages()
     log.addHandler(handler)

@@ -1,6 +1,6 @@
 """All that a model may see."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from types import MappingProxyType
 from typing import Any
 
@@ -21,11 +21,11 @@ class Window:
     index; `season` the periods per cycle; `start` the place of `y[0]` in the whole series.
     """
 
-    __slots__ = ("exog", "periods", "season", "start", "y")
+    __slots__ = ("_periods", "exog", "season", "start", "y")
 
     y: np.ndarray
     exog: Mapping[str, np.ndarray]
-    periods: pd.Index
+    _periods: pd.Index | Callable[[], pd.Index]
     season: int
     start: int
 
@@ -33,7 +33,7 @@ class Window:
         self,
         y: ArrayLike,
         exog: Mapping[str, ArrayLike] | None = None,
-        periods: pd.Index | None = None,
+        periods: pd.Index | Callable[[], pd.Index] | None = None,
         season: int = 1,
         start: int = 0,
     ) -> None:
@@ -41,14 +41,22 @@ class Window:
         if periods is None:
             periods = pd.RangeIndex(start + 1, start + 1 + len(values))
         columns = {name: _sealed(column) for name, column in (exog or {}).items()}
-        if any(len(aligned) != len(values) for aligned in (periods, *columns.values())):
+        aligned = columns.values() if callable(periods) else (periods, *columns.values())
+        if any(len(each) != len(values) for each in aligned):
             raise ValueError(f"periods and exog must each have the {len(values)} values of y")
         assign = object.__setattr__
         assign(self, "y", values)
         assign(self, "exog", MappingProxyType(columns))
-        assign(self, "periods", periods)
+        assign(self, "_periods", periods)
         assign(self, "season", season)
         assign(self, "start", start)
+
+    @property
+    def periods(self) -> pd.Index:
+        # The engine gives a function: few models ask, and slicing an index costs half an AR's fit.
+        if callable(self._periods):
+            object.__setattr__(self, "_periods", self._periods())
+        return self._periods
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError(f"a window is read-only: cannot set {name}")

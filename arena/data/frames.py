@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from arena.data import arranging
+from arena.data.calendar import labels
 from arena.data.keys import DataError
 from arena.data.periods import folded, readings
 from arena.data.series import TimeSeries
@@ -136,7 +137,7 @@ def _column(name: Any, cells: pd.Series | pd.Index) -> Column:
 def _period_texts(distinct: pd.Index) -> list[str]:
     if isinstance(distinct, pd.PeriodIndex):
         if re.match("[YAQ]-|M$", distinct.freqstr):
-            return [cell_text(period) for period in distinct]
+            return list(map(cell_text, distinct)) if distinct.hasnans else labels(distinct)
         distinct = distinct.to_timestamp(how="end")
     # A zone is dropped, not converted: the date is the one on the local calendar.
     days = distinct.tz_localize(None).to_numpy().astype("datetime64[D]")

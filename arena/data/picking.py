@@ -228,7 +228,8 @@ class Picker:
                 f"{shown(column.name)} holds {lowest:g}, which is read as a number. If it stands "
                 f"for a missing value, add it to {setting('missing_marks')}."
             )
-        if len({"%" in text for text in column.sample if is_number(text) and text != "0"}) > 1:
+        texts = [] if column.holds_numbers else column.sample
+        if len({"%" in text for text in texts if is_number(text) and text != "0"}) > 1:
             self.notes.append(
                 f"Only some of {shown(column.name)} are percentages: 5% is read as 5."
             )

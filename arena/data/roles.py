@@ -35,7 +35,7 @@ def naming_columns(table: Table) -> list[Column]:
 
 
 def _is_numeric(column: Column, marks: list[str]) -> bool:
-    if isinstance(column.cells, np.ndarray) and column.cells.dtype.kind in "fiu":
+    if column.holds_numbers:
         return column.cells.dtype.kind != "f" or not np.isnan(column.cells).all()
     texts = [text for text in set(column.sample) if not is_missing(text) and text not in marks]
     if not texts:
@@ -53,10 +53,10 @@ def value_columns(table: Table, marks: list[str], repeats: bool) -> list[Column]
         name = folded(column.name)
         if _REMARK_NAME.fullmatch(name):
             return True
-        whole = all(map(str.isdecimal, column.sample))
         dating = table.time is not None and is_time_name(name) and len(name) > 2 and name != "index"
         leading = table.columns.index(column) < table.time_place and not is_generic(column)
-        return whole and (dating or (repeats and (leading or bool(_KEY_NAME.fullmatch(name)))))
+        suspect = dating or (repeats and (leading or bool(_KEY_NAME.fullmatch(name))))
+        return suspect and all(map(str.isdecimal, column.sample))
 
     values = [column for column in numeric if not describes(column)] or numeric
     names = {folded(column.name) for column in table.columns}

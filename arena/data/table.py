@@ -44,6 +44,10 @@ class Column:
     aliases: tuple[str, ...] = ()
     place: int | None = None
 
+    @property
+    def holds_numbers(self) -> bool:
+        return isinstance(self.cells, np.ndarray) and self.cells.dtype.kind in "fiu"
+
     @functools.cached_property
     def coded(self) -> tuple[np.ndarray, list[str]]:
         """A code for each cell and the text of each code, so that work is done once per text."""

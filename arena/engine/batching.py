@@ -66,7 +66,9 @@ class Batcher:
         share = max(self.seconds_left() / (4 * workers), _SHORTEST_BATCH_SECONDS)
         seconds = min(share, _LONGEST_BATCH_SECONDS) if workers > 1 else _LONGEST_BATCH_SECONDS
         by_time = seconds / max(queue.seconds_per_task, 1e-6)
-        by_evidence = 16 * queue.forecasts_timed / queue.forecasts_per_task
+        # A batch that was misjudged leaves other workers idle, so with them sizes grow slowly.
+        growth = 16 if workers > 1 else 128
+        by_evidence = growth * queue.forecasts_timed / queue.forecasts_per_task
         return max(int(min(by_time, by_evidence, _MOST_ROWS_PER_BATCH / queue.rows_per_task)), 1)
 
 

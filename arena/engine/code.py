@@ -7,6 +7,7 @@ import os
 import platform
 import sys
 import sysconfig
+import time
 from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
@@ -19,6 +20,9 @@ from arena.plugin_files import PluginFile
 NUMERICAL_LIBRARIES = ("numpy", "scipy", "pandas", "numba", "statsmodels", "arch")
 _CODE_SUFFIXES = (".py", ".so", ".pyd")
 _STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
+_SECONDS_TO_SETTLE = 5.0
+
+_digests: dict[tuple[str, int, int, int, int], bytes] = {}
 
 
 @dataclass
@@ -100,9 +104,21 @@ def package_digest(module: ModuleType) -> str:
     # Paths as text: with pathlib this would be a fifth of a small race.
     folder, digest = f"{file.parent}/", hashlib.sha256()
     for name in sorted(name for root in roots for name in _code_files(folder, root)):
-        with open(folder + name, "rb", buffering=0) as code:
-            digest.update(name.encode() + hashlib.sha256(code.read()).digest())
+        digest.update(name.encode() + _file_digest(folder + name))
     return digest.hexdigest()
+
+
+def _file_digest(path: str) -> bytes:
+    status = os.stat(path)
+    stamp = (path, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+    if stamp in _digests:
+        return _digests[stamp]
+    with open(path, "rb", buffering=0) as code:
+        digest = hashlib.sha256(code.read()).digest()
+    # As in git, a file's times speak for its content only once the clock has moved on from them.
+    if time.time() - max(status.st_mtime, status.st_ctime) > _SECONDS_TO_SETTLE:
+        _digests[stamp] = digest
+    return digest
 
 
 def _code_files(folder: str, within: str) -> list[str]:

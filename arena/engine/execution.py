@@ -27,6 +27,7 @@ FIT = -1
 
 _SECONDS_BETWEEN_DELIVERIES = 0.25
 _LONGEST_MESSAGE = 2000
+_ENCODER = json.JSONEncoder(allow_nan=False)
 _NOT_ABOUT_THE_FIT = (DeprecationWarning, PendingDeprecationWarning, ResourceWarning, ImportWarning)
 
 Announce = Callable[[int, int, int], None]
@@ -229,7 +230,7 @@ def _details(fit: Fit, window: Window) -> str:
 
 def _json(values: Mapping[str, Any]) -> str:
     try:
-        return json.dumps(dict(values), allow_nan=False)
+        return _ENCODER.encode(dict(values))
     except (TypeError, ValueError):
         return json.dumps(_plain(values))
 

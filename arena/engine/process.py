@@ -30,6 +30,8 @@ os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 os.dup2(2, 1)
 sys.stdout.reconfigure(line_buffering=True)
 sys.path[:] = json.loads(sys.argv[1])
+from arena.collector import collect_seldom
+collect_seldom()
 from arena.engine.worker import serve
 serve(sys.argv[2], requests, replies)
 """

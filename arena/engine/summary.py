@@ -24,7 +24,8 @@ _EXPLOSIVE_RANGES = 5
 
 def blank(actuals: np.ndarray) -> np.ndarray:
     """The rows of a forecast that was not made."""
-    rows = np.full((len(actuals), len(COLUMNS)), np.nan)
+    rows = np.empty((len(actuals), len(COLUMNS)))
+    rows.fill(np.nan)
     rows[:, _ACTUAL] = actuals
     rows[:, _EXPLOSIVE] = 0
     return rows
@@ -73,19 +74,20 @@ def _per_horizon(name: str, values: Any, horizon: int) -> np.ndarray:
             f"the forecast's {name} must have length {horizon}, one value per horizon, "
             f"but has shape {array.shape}"
         )
-    finite = np.isfinite(array)
-    if not finite.all():
-        raise FitError(f"the forecast's {name} is not finite at horizon {finite.argmin() + 1}")
+    if not all(map(math.isfinite, array.tolist())):
+        first = np.isfinite(array).argmin() + 1
+        raise FitError(f"the forecast's {name} is not finite at horizon {first}")
     return array
 
 
 def _from_normal(rows: np.ndarray, sd: np.ndarray) -> None:
-    if sd.min() < 0:
+    spreads = sd.tolist()
+    if min(spreads) < 0:
         raise FitError(f"the forecast's sd is negative at horizon {(sd < 0).argmax() + 1}")
     rows[:, _SD] = sd
     rows[:, _QUANTILES] = rows[:, _MEAN, None] + sd[:, None] * _NORMAL_SCORES
     errors = (rows[:, _ACTUAL] - rows[:, _MEAN]).tolist()
-    rows[:, _CRPS : _PIT + 1] = list(map(_normal_crps_and_pit, errors, sd.tolist()))
+    rows[:, _CRPS : _PIT + 1] = list(map(_normal_crps_and_pit, errors, spreads))
 
 
 def _normal_crps_and_pit(error: float, sd: float) -> tuple[float, float]:

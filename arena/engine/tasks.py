@@ -3,7 +3,7 @@
 import pickle
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -95,7 +95,8 @@ class Course:
         series, rows = self.known(origin, fitted_at)
         exog = {name: series.exog[name][rows] for name in columns}
         start = rows.start + origin + 1 - rows.stop
-        return Window(series.values[rows], exog, series.periods[rows], series.season, start)
+        periods = partial(series.periods.__getitem__, rows)
+        return Window(series.values[rows], exog, periods, series.season, start)
 
 
 class ForecastTask(NamedTuple):

@@ -57,14 +57,14 @@ def writing(db: StorePath) -> Iterator[sqlite3.Connection]:
             raise ArenaError(_read_only(path))
         # A short wait, tried again and again, so that Ctrl-C is heard while another run writes.
         with closing(sqlite3.connect(path, timeout=0.25, isolation_level=None)) as connection:
-            if version == 0:
-                connection.execute("PRAGMA synchronous = OFF")  # It holds nothing to lose yet.
+            # A new store has nothing to lose until its tables are made.
+            connection.execute(f"PRAGMA synchronous = {'NORMAL' if version else 'OFF'}")
             _when_unlocked(connection, "PRAGMA journal_mode = WAL")
-            connection.execute("PRAGMA synchronous = NORMAL")
             connection.execute("PRAGMA cache_size = -16000")
             if version < len(schema.MIGRATIONS):
                 with transaction(connection):
                     schema.migrate(connection)
+                connection.execute("PRAGMA synchronous = NORMAL")
             yield connection
 
 
