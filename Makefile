@@ -1,8 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
-# As pip does for a wheel, so that commands start quickly even where Python writes no bytecode.
-PRECOMPILE := $(BIN)/python -m compileall -q arena plugins
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+# In place of pip's compiling, which uses one core and takes in the libraries' own tests.
+PRECOMPILE := $(BIN)/python -m compileall -qq -j0 -x /tests/ .venv/lib arena plugins || true
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
 
 .PHONY: run test studies lint bench docs
 
@@ -10,7 +10,7 @@ run: .venv/.run-ready
 	@$(BIN)/arena run experiments/us-gdp.toml --report us-gdp.html
 
 test: .venv/.test-ready
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 
 # Also checks the studies' bootstrap tables, which are too slow for `make test`.
 studies: .venv/.test-ready

@@ -9,6 +9,9 @@ import pandas as pd
 import pytest
 from hypothesis import HealthCheck, settings
 
+from arena.collector import collect_seldom
+
+collect_seldom()
 settings.register_profile(
     "quick",
     max_examples=30,

@@ -59,16 +59,13 @@ class _Kernel:
         dispatcher = numba.njit(**self.options)(twin)
         folder = _cache_folder(self._sources())
         if folder is not None:
-            config: Any = numba.config  # Its settings appear only at run time.
-            configured, config.CACHE_DIR = config.CACHE_DIR, str(folder)
-            try:
+            with _numba_setting("CACHE_DIR", folder):
                 dispatcher.enable_caching()
-            finally:
-                config.CACHE_DIR = configured
         compile_signature = dispatcher.compile
 
         def compile_once(signature: Any) -> Any:
-            with untimed(), _exclusive(folder, function.__name__):
+            # Plain loops run as fast at LLVM's first level as at its third, and compile sooner.
+            with untimed(), _numba_setting("OPT", 1), _exclusive(folder, function.__name__):
                 return compile_signature(signature)
 
         dispatcher.compile = compile_once
@@ -81,8 +78,21 @@ class _Kernel:
         return {name: value for name, value in named.items() if isinstance(value, _Kernel)}
 
     def _sources(self) -> set[str]:
-        own = {self.py_func.__code__.co_filename}
+        own = {self.py_func.__code__.co_filename, __file__}
         return own.union(*(callee._sources() for callee in self._callees().values()))
+
+
+@contextmanager
+def _numba_setting(name: str, value: object) -> Iterator[None]:
+    from numba.core import compiler_lock, config
+
+    with compiler_lock.global_compiler_lock:
+        before = getattr(config, name)
+        setattr(config, name, type(before)(value))
+        try:
+            yield
+        finally:
+            setattr(config, name, before)
 
 
 def _cache_folder(sources: set[str]) -> Path | None:
