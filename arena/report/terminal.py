@@ -12,6 +12,7 @@ from arena.report.table import Cell, Table
 from arena.text import printable
 
 WIDTH = 100
+_WORD = re.compile(r"\(?[hnp] = \S+|\S+")  # "h = 2" stays on one line.
 _GAP = 2
 _NARROWEST_TEXT = 24
 
@@ -103,7 +104,7 @@ def _wrapped(text: str, width: int) -> list[str]:
     if cell_len(text) <= width:
         return [text]
     lines = [""]
-    for word in text.split():
+    for word in _WORD.findall(text):
         # A name too long for the column breaks after its punctuation, where it has any.
         parts = [word] if cell_len(word) <= width else re.split(r"(?<=[/,(@])", word)
         space = " "

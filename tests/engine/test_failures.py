@@ -123,7 +123,9 @@ def test_state_kept_on_a_model_does_not_reach_the_next_origin(race):
     assert set(race(WALK, [Hoarder()], **DESIGN).stored.forecasts()["mean"]) == {1}
 
 
-def test_workers_hold_blas_to_one_thread(race):
+def test_workers_hold_blas_to_one_thread(race, monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "2")
+
     class Threads:
         def fit(self, window):
             from threadpoolctl import threadpool_info

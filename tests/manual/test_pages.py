@@ -48,3 +48,14 @@ def test_every_command_and_flag_has_its_help():
     for name, command in generate.every_command():
         assert command.help, name
         assert [each.name for each in command.params if not each.help] == [], name
+
+
+def test_readme_shows_the_real_leaderboard(cli):
+    """Of the example's quicker models, whose rows do not depend on the others."""
+    readme = [line.split() for line in (ROOT / "README.md").read_text().splitlines()]
+    data = ["builtin:us-macro", "--column", "realgdp", "--transform", "growth"]
+    models = ["-m", "ar", "-m", "naive", "-m", "setar2:order=3,max_delay=3", "-m", "bbf:order=2"]
+    out = cli("race", *data, *models, "--first-origin", "1994Q4", "--horizon", 8, "--jobs", 0).out
+    rows = [line.split() for line in out.splitlines() if re.match(r"\S+/\S+  |benchmark R", line)]
+    assert len(rows) == 5
+    assert [row for row in rows if row not in readme] == []
