@@ -32,6 +32,7 @@ log = logging.getLogger("arena")
 
 MOST_SERIES_SHOWN = 6
 _BOARD_OPTIONS = ("metric", "benchmark", "cumulative", "pooled", "mcs")
+_WHOLE_NUMBERS = ("horizon", "position", "explosive")  # Kept in as few bytes as they need.
 _COMPARE_OPTIONS = ("loss", "alternative", "overlap", "bartlett")
 
 
@@ -196,6 +197,10 @@ class Judge:
             and columns <= set(kept.forecasts.columns)
         ):
             rows = self.lineup.forecasts([*KEYS, *sorted(columns)], series, entrants, horizons)
+            for name in _WHOLE_NUMBERS:
+                rows[name] = rows[name].astype(
+                    np.min_scalar_type(rows[name].to_numpy().max(initial=0))
+                )
             steps = [self.lineup.steps[entrant] for entrant in entrants]
             kept = self._panel = Panel(rows, series, entrants, horizons, steps)
         return kept

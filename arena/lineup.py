@@ -69,7 +69,8 @@ class Lineup:
                 horizons=None if len(horizons) == run.horizon else horizons,
             )
             named = [entrant + suffix for entrant in frame["entrant"].cat.categories]
-            frames.append(frame.assign(entrant=frame["entrant"].cat.rename_categories(named)))
+            frame["entrant"] = frame["entrant"].cat.rename_categories(named)
+            frames.append(frame)
         if len(frames) == 1:
             return frames[0]
         rows = pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)

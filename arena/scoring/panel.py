@@ -1,5 +1,6 @@
 """Forecast rows as arrays by entrant, horizon and origin."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -32,10 +33,10 @@ class Panel:
         self.series, self.entrants = list(series), list(entrants)
         self.horizons = np.array(horizons)
         owner = _codes(forecasts["series"], series)
-        position = forecasts["position"].to_numpy(np.int64)
-        first = np.full(len(series), position.max(initial=0))
-        np.minimum.at(first, owner, position)
-        offset = position - first[owner]
+        offset = forecasts["position"].to_numpy(np.int64, copy=True)
+        first = np.full(len(series), offset.max(initial=0))
+        np.minimum.at(first, owner, offset)
+        offset -= first[owner]
         # Runs side by side may have different origins, which one finer grid holds.
         self.steps = np.broadcast_to(step, len(entrants))
         self.step = int(np.gcd.reduce([*np.flatnonzero(np.bincount(offset)), *self.steps]))
@@ -46,14 +47,12 @@ class Panel:
         self.shape = (len(entrants), len(horizons), int(lengths.sum()))
         starts = self.segments.spread(first - self.step * self.segments.starts)
         self.positions = starts + self.step * np.arange(self.shape[2])
-        self._cells = np.ravel_multi_index(
-            (
-                _codes(forecasts["entrant"], entrants),
-                np.searchsorted(self.horizons, forecasts["horizon"].to_numpy()),
-                self.segments.starts[owner] + offset,
-            ),
-            self.shape,
-        )
+        # In place: there may be millions of rows.
+        cells = offset
+        cells += self.segments.starts[owner]
+        cells += self.shape[2] * np.searchsorted(self.horizons, forecasts["horizon"].to_numpy())
+        cells += self.shape[2] * self.shape[1] * _codes(forecasts["entrant"], entrants)
+        self._cells = cells.astype(np.min_scalar_type(math.prod(self.shape)))
 
     def overlaps(self, strides: ArrayLike = 1) -> np.ndarray:
         """For each horizon, how many consecutive origins, `strides` places apart, share a shock."""

@@ -6,7 +6,7 @@ from arena.scoring.ranking import mean_of_known
 
 REPLICATES = 1000
 _BOUNDS = (0.025, 0.975)
-_REPLICATES_AT_ONCE = 100
+_REPLICATES_AT_ONCE = 20
 _EXACT = 1e-12
 
 

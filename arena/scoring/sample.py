@@ -53,11 +53,10 @@ class Sample:
         # only where runs side by side have different origins.
         self.strides = np.lcm(panel.steps, panel.steps[self.benchmark]) // panel.step
         self._values: dict[str, np.ndarray] = {}
-        self._mean = panel.column("mean")
         self._actual = np.fmax.reduce(panel.column("actual"), axis=0)
 
         self.targets = keep & ~np.isnan(self._actual)
-        made = self.targets & ~np.isnan(self._mean)
+        made = self.targets & ~np.isnan(panel.column("mean"))
         self.failed = self.targets & panel.present & ~made
         own = made & made[self.benchmark]
         self.succeeded = self.segments.sum(own) > 0
@@ -68,6 +67,10 @@ class Sample:
 
     def values(self, name: str) -> np.ndarray:
         """One of INPUTS, with the benchmark's standing in; NaN where it is not scored."""
+        return np.where(self.scored, self.unmasked(name), np.nan)
+
+    def unmasked(self, name: str) -> np.ndarray:
+        """As `values`, but shared, read-only, and meaningless where it is not scored."""
         if name not in self._values:
             if name.startswith("previous_"):
                 values = self._previous(self.values(name[len("previous_") :]))
@@ -78,8 +81,8 @@ class Sample:
                 values = self.panel.column(name)[self.benchmark]
             else:
                 values = self._forecast() if name == "forecast" else self.panel.column(name)
-                values = np.where(self.failed, values[self.benchmark], values)
-            self._values[name] = np.where(self.scored, values, np.nan)
+                np.copyto(values, values[self.benchmark].copy(), where=self.failed)
+            self._values[name] = np.broadcast_to(values, self.panel.shape)
         return self._values[name]
 
     def _previous(self, values: np.ndarray) -> np.ndarray:
@@ -87,14 +90,17 @@ class Sample:
         return np.stack([self.segments.lagged(own, stride, np.nan) for own, stride in pairs])
 
     def _forecast(self) -> np.ndarray:
-        if self.point == "mean":
-            return _without_rounding(self._mean)
-        median = self.panel.column("median")
-        return _without_rounding(np.where(np.isnan(median), self._mean, median))
+        forecasts = self.panel.column("mean")
+        if self.point == "median":
+            median = self.panel.column("median")
+            np.copyto(forecasts, median, where=~np.isnan(median))
+        _equal_within_rounding(forecasts)
+        return forecasts
 
     @cached_property
     def explosive(self) -> np.ndarray:
-        return self.scored & (self.panel.column("explosive") == 1)
+        marked = self.panel.forecasts["explosive"].to_numpy() == 1
+        return self.scored & self.panel.arranged(marked, False)
 
     @cached_property
     def without_median(self) -> np.ndarray:
@@ -113,18 +119,16 @@ class Sample:
         return self.segments.sum(mask.max(axis=-2))
 
 
-def _without_rounding(forecasts: np.ndarray) -> np.ndarray:
+def _equal_within_rounding(forecasts: np.ndarray) -> None:
     """Entrants' forecasts that differ only in their last bits are made equal.
 
     Where the level dwarfs the errors, those bits would pass for a difference between the losses.
     """
-    ordered = np.sort(forecasts, axis=0)
-    gaps = np.diff(ordered, axis=0)
-    close = gaps <= _ROUNDING * np.abs(ordered[:-1])
-    if not (close & (gaps > 0)).any():
-        return forecasts
-    for place, same in enumerate(close):
-        np.copyto(ordered[place + 1], ordered[place], where=same)
-    equalled = np.empty_like(forecasts)
-    np.put_along_axis(equalled, np.argsort(forecasts, axis=0), ordered, axis=0)
-    return equalled
+    for at_horizon in forecasts.swapaxes(0, 1):
+        ordered = np.sort(at_horizon, axis=0)
+        gaps = np.diff(ordered, axis=0)
+        close = gaps <= _ROUNDING * np.abs(ordered[:-1])
+        if (close & (gaps > 0)).any():
+            for place, same in enumerate(close):
+                np.copyto(ordered[place + 1], ordered[place], where=same)
+            np.put_along_axis(at_horizon, np.argsort(at_horizon, axis=0), ordered, axis=0)

@@ -52,15 +52,16 @@ class Scores:
         self.sample, self.metric, self.cumulative = sample, metric, cumulative
         self._missing = np.zeros_like(sample.scored)
         for need in set(metric.needs) & set(DISTRIBUTION):
-            self._missing |= sample.scored & np.isnan(sample.values(need))
-        self.losses = self._applied(metric.loss)
-        self._divisors = self._applied(metric.divisor) if metric.divisor else None
-        self.own = self._scores(slice(None))
+            self._missing |= sample.scored & np.isnan(sample.unmasked(need))
+        terms = [self._applied(function) for function in (metric.loss, metric.divisor) if function]
+        self.own = self._scores(terms, slice(None))
+        # The benchmark's score on each entrant's own targets.
+        self.benchmark = self._scores(terms, sample.benchmark)
 
     @cached_property
-    def benchmark(self) -> np.ndarray:
-        """The benchmark's score on each entrant's own targets."""
-        return self._scores(self.sample.benchmark)
+    def losses(self) -> np.ndarray:
+        """Of each forecast. Worked out again for the tests: a pooled table need keep none."""
+        return self._applied(self.metric.loss)
 
     @cached_property
     def relative(self) -> np.ndarray:
@@ -78,17 +79,13 @@ class Scores:
         sums = self.sample.segments.sum(values)
         return sums.cumsum(axis=-2) if self.cumulative else sums
 
-    def _scores(self, whose: int | slice) -> np.ndarray:
+    def _scores(self, terms: list[np.ndarray], whose: int | slice) -> np.ndarray:
         counted = self.sample.scored
         if self.metric.skip_undefined:
-            counted = counted & (~np.isnan(self.losses[whose]) | self._missing[whose])
+            counted = counted & (~np.isnan(terms[0][whose]) | self._missing[whose])
         with np.errstate(all="ignore"):
             count = self.total(counted)
-            means = [
-                self.total(np.where(counted, values[whose], 0.0)) / count
-                for values in (self.losses, self._divisors)
-                if values is not None
-            ]
+            means = [self.total(np.where(counted, values[whose], 0.0)) / count for values in terms]
             if self.metric.finish is None:
                 return means[0] / means[1] if len(means) == 2 else means[0]
             return self._called(self.metric.finish, means, count.shape)
@@ -97,10 +94,12 @@ class Scores:
         """`function` of each scored forecast. It gets flat copies, so it can spoil nothing."""
         usable = self.sample.scored & ~self._missing
         values = np.full(usable.shape, np.nan)
-        if count := int(usable.sum()):
-            inputs = [self.sample.values(need)[usable] for need in self.metric.needs]
-            with np.errstate(all="ignore"):
-                values[usable] = self._called(function, inputs, (count,))
+        # An entrant at a time, so that the function's own arrays stay small.
+        for entrant, own in enumerate(usable):
+            if count := int(own.sum()):
+                inputs = [self.sample.unmasked(need)[entrant][own] for need in self.metric.needs]
+                with np.errstate(all="ignore"):
+                    values[entrant][own] = self._called(function, inputs, (count,))
         return values
 
     def _called(

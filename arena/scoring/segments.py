@@ -25,7 +25,7 @@ class Segments:
         return slice(self.starts[series], self.starts[series] + self.lengths[series])
 
     def sum(self, values: np.ndarray) -> np.ndarray:
-        kind = np.int64 if values.dtype == bool else float
+        kind = np.int32 if values.dtype == bool else float
         return np.add.reduceat(values, self.starts, axis=-1, dtype=kind)
 
     def max(self, values: np.ndarray) -> np.ndarray:

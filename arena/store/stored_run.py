@@ -22,7 +22,7 @@ VIEW_COLUMNS = (
 )
 _PER_ORIGIN = ("origin", "regime", "scale", "last", "failure")
 _TEXT = ("origin", "target", "failure")
-_ROWS_AT_A_TIME = 50_000
+_ROWS_AT_A_TIME = 10_000
 
 
 @dataclass(frozen=True)
@@ -150,8 +150,13 @@ class StoredRun:
                 WHERE {links} {steps} {order}, horizon""",
             )
         repeats = origins.popitem()[1].astype(np.intp)
-        found |= {name: values.repeat(repeats) for name, values in origins.items()}
-        return pd.DataFrame({name: self._column(name, found) for name in wanted}, copy=False)
+        columns_read = {
+            name: self._column(name, found)
+            if name == "error" or name in found
+            else self._column(name, origins).repeat(repeats)
+            for name in wanted
+        }
+        return pd.DataFrame(columns_read, copy=False)
 
     def _column(self, name: str, found: dict[str, Any]) -> Any:
         if name == "run":
@@ -234,7 +239,7 @@ def _columns(connection: sqlite3.Connection, names: list[str], source: str) -> d
                 known = codes[name]
                 values = np.array([*(known.setdefault(t, len(known)) for t in texts), -1])[local]
             pieces[name].append(values.astype(float))
-    whole = {name: np.concatenate(parts) for name, parts in pieces.items()}
+    whole = {name: np.concatenate(pieces.pop(name)) for name in names}
     return whole | {
         name: pd.Categorical.from_codes(
             whole[name].astype(int), pd.Index(list(known), dtype=object)
