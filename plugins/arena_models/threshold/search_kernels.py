@@ -103,7 +103,7 @@ def score_segments(
     inverse, factor, weight, slopes = work[spare, 0], work[spare, 1], work[spare, 2], work[spare, 3]
     tolerances = work[spare - 1]
     for first in range(0, count, BATCH):
-        size = BATCH if BATCH < count - first else count - first
+        size = BATCH if count - first > BATCH else count - first
         bottoms, tops = begins[first:], ends[first:]
         scores, orders, ssrs = results[0, first:], results[1, first:], results[2, first:]
         pair = 0
