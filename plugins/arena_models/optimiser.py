@@ -118,8 +118,8 @@ def vouch_for(optimum: Optimum) -> None:
 def without_last_bits(scaled: np.ndarray) -> np.ndarray:
     """Values of unit size, rounded to about 1e-9 for a search.
 
-    A change of units moves the last bits of a scaled series, and on a flat likelihood that is
-    enough to end a search elsewhere.
+    A change of units moves the last bits of a scaled series, and a change of processor those of a
+    regression. On a flat likelihood that is enough to end a search elsewhere.
     """
     return np.rint(scaled * 2.0**30) / 2.0**30
 

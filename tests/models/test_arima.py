@@ -67,6 +67,16 @@ def test_the_gradient_equals_differences_of_the_likelihood(seed, orders, constan
     assert gradient == pytest.approx(expected, rel=1e-3, abs=1e-3)
 
 
+def test_rounding_near_a_unit_root_stays_below_what_tells_two_peaks_apart():
+    rng = np.random.default_rng(0)
+    trend = np.cumsum(1 + rng.normal(size=150))
+    objective = negative_loglik(trend / trend.std(), Orders(5, 3, 2, 2), 4, True)
+    # Near the peak of Feng and Liu's model, where the AR part alone has a variance of 1e8.
+    point = np.array([-2.35, -0.36, 1.14, 1, -0.15, -0.9, -0.99, -0.999, 4.2, -2.6, 0.98, -0.55])
+    values = [objective(point + 1e-12 * rng.normal(size=12), np.empty(12)) for _ in range(20)]
+    assert np.ptp(values) < 1e-3
+
+
 @pytest.mark.filterwarnings("ignore::arena.FitWarning")
 @pytest.mark.parametrize(("p", "q"), list(itertools.product(range(4), repeat=2)))
 def test_the_optimum_is_at_least_as_high_as_that_of_statsmodels(p, q):

@@ -8,7 +8,7 @@ from tests.studies.pages import assert_shown, details, followed, scores, slow
 STUDY = "feng-2002"
 FIVE_STEPS, SINGLE_STEPS = {"origin": "1999Q3"}, {"horizon": 1}
 # As the page says: the ARIMA's peak is so flat that the processor's rounding moves its figures.
-FLAT_PEAK = 0.05
+FLAT_PEAK = 0.01
 
 
 @pytest.fixture(scope="module")
@@ -81,5 +81,5 @@ def test_page_shows_the_extension(page):
     for (_, row), end in zip(page.table("To 2021Q1").iterrows(), ("2021Q1", "2019Q4"), strict=True):
         board = page.run("latest").leaderboard("rmspe", end=end)
         columns = [scores(board, "setar/skeleton", name) for name in ("relative", "p_value")]
-        assert_shown(row, np.transpose(columns), within=FLAT_PEAK / 2)
+        assert_shown(row, np.transpose(columns), within=FLAT_PEAK)
         assert not board["failed"].any()

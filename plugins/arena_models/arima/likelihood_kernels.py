@@ -11,10 +11,12 @@ import numpy as np
 import arena
 
 # The rows of a process. The filter starts from the first four; THETA holds -θ.
-PHI, COVARIANCE, CHANGE, AUTOCOVARIANCE, THETA, COEFFICIENTS, PURE, WORK = range(8)
+ROWS = 11
+PHI, COVARIANCE, CHANGE, VARIANCE, THETA, COEFFICIENTS, AR_VARIANCE = range(7)
+_G, _PARTIALS, _INVERSES, _WORK = range(7, ROWS)
 
-# Rounding costs the log-likelihood up to about 1e-10 times the variance of the AR part alone.
-# Beyond this the search would climb that error.
+# The log-likelihood's rounding error grows with the variance of the AR part alone. Beyond this
+# the search could climb that error.
 _LARGEST_VARIANCE = 1e9
 _STEP = 1e-30
 # No innovation's variance is below σ², unless the arithmetic has broken down.
@@ -34,10 +36,10 @@ def describe(
     for varied in range(len(processes)):
         process = processes[varied]
         phi, theta, coefficients = process[PHI], process[THETA], process[COEFFICIENTS]
-        autocovariance, pure, work = process[AUTOCOVARIANCE], process[PURE], process[WORK]
-        change = process[CHANGE]
+        g, partials, inverses = process[_G], process[_PARTIALS], process[_INVERSES]
+        work = process[_WORK]
         for i in range(size + 1):
-            phi[i] = theta[i] = autocovariance[i] = 0j
+            phi[i] = theta[i] = g[i] = 0j
 
         first = 0
         for part in range(4):
@@ -62,50 +64,42 @@ def describe(
                     process[row, lag + j] -= coefficients[first + k] * work[j]
             first += orders[part]
 
-        # The AR part's autocovariances: Levinson's recursion down, then up again.
-        for j in range(p):
-            change[j] = phi[j]
-        variance = 1 + 0j
-        for back in range(p):
-            k = p - 1 - back
-            partial = change[k]
-            rest = (1 - partial) * (1 + partial)
-            value = 1 / rest.real if rest.real > 0 else math.nan
-            inverse = value - 1j * (rest.imag * value * value)
-            variance *= inverse
-            for j in range(k):
-                work[j] = change[k - 1 - j]
-            for j in range(k):
-                change[j] = (change[j] + partial * work[j]) * inverse
-        pure[0] = variance
-        for k in range(size + q):
-            total = 0j
-            for j in range(k if k < p else p):
-                total += change[j] * pure[k - j]
-            if k < p:
-                partial = change[k]
-                total += partial * variance
-                variance *= (1 - partial) * (1 + partial)
-                for j in range(k):
-                    work[j] = change[k - 1 - j]
-                for j in range(k):
-                    change[j] -= partial * work[j]
-            pure[k + 1] = total
-
+        # Solve φ(z)g(1/z) + φ(1/z)g(z) = θ(z)θ(1/z) (Tunnicliffe Wilson 1979). Near a unit root,
+        # going by the AR part's own autocovariances would cancel most of the digits.
         for lag in range(q + 1):
             weight = -theta[lag - 1] if lag else 1 + 0j
             for j in range(q - lag):
                 weight += theta[j] * theta[j + lag]
-            if weight != 0j:
-                weight *= 1.0 if lag else 0.5
-                for k in range(size + 1):
-                    autocovariance[k] += weight * (pure[k + lag] + pure[abs(k - lag)])
+            g[lag] = weight
+        for j in range(p):
+            partials[j] = phi[j]
+        process[AR_VARIANCE, 0] = 1
+        for k in range(size - 1, -1, -1):
+            if k < p:
+                partial = partials[k]
+                rest = (1 - partial) * (1 + partial)
+                value = 1 / rest.real if rest.real > 0 else math.nan
+                inverses[k] = value - 1j * (rest.imag * value * value)
+                process[AR_VARIANCE, 0] *= inverses[k]
+                for j in range(k):
+                    work[j] = partials[k - 1 - j]
+                for j in range(k):
+                    partials[j] = (partials[j] + partial * work[j]) * inverses[k]
+            if k < q:
+                for j in range(k if k < p else p):
+                    g[k - j] += g[k + 1] * partials[j]
+        g[0] *= 0.5
+        for k in range(p):
+            for j in range(k + 2):
+                work[j] = g[k + 1 - j]
+            for j in range(k + 2):
+                g[j] = (g[j] + partials[k] * work[j]) * inverses[k]
+
+        # g(z) / φ(z) has the autocovariances as its coefficients, with half of the variance.
+        process[VARIANCE, 0] = 2 * g[0]
         for i in range(size):
-            total = autocovariance[i + 1]
-            for j in range(i if i < p else p):
-                total -= phi[j] * autocovariance[i - j]
-            change[i] = total
-            process[COVARIANCE, i] = total - phi[i] * autocovariance[0]
+            process[CHANGE, i] = g[i + 1] + phi[i] * g[0]
+            process[COVARIANCE, i] = g[i + 1] - phi[i] * g[0]
 
 
 @arena.kernel(no_cfunc_wrapper=True, _nrt=False)
@@ -126,7 +120,7 @@ def run_filter(
     for i in range(size):
         covariances[0, i] = processes[0, COVARIANCE, i].real
         changes[0, i] = processes[0, CHANGE, i].real
-    variances[0] = processes[0, AUTOCOVARIANCE, 0].real
+    variances[0] = processes[0, VARIANCE, 0].real
     for t in range(n + size):
         innovations[0, t] = series[t] if t < n else 0.0
         innovations[1, t] = 1.0 if t < n else 0.0
@@ -185,7 +179,7 @@ def backward_pass(
         if product > 1e100:
             logs += math.log(product)
             product = 1.0
-    if not (processes[0, PURE, 0].real < _LARGEST_VARIANCE and squares > 0):
+    if not (processes[0, AR_VARIANCE, 0].real < _LARGEST_VARIANCE and squares > 0):
         return math.inf
 
     for i in range(size + 1):
@@ -213,7 +207,7 @@ def backward_pass(
             later += pull * covariances[row, i]
         by_innovation[t] = precision * scaled - later * inverse
         by_variance += (0.5 + later * scaled) * inverse - 0.5 * precision * scaled * scaled
-    pulls[AUTOCOVARIANCE, 0] = by_variance
+    pulls[VARIANCE, 0] = by_variance
     for varied in range(len(gradient)):
         slope = 0.0
         for row in range(4):

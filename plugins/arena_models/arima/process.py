@@ -35,7 +35,7 @@ def workspace(orders: Orders, season: int, series: np.ndarray) -> Workspace:
     """The arguments of `run_filter`."""
     n, size = len(series), max(orders.longest_lag(season), 1)
     return (
-        np.zeros((max(sum(orders), 1), 8, 2 * size + sum(orders) + 1), dtype=complex),
+        np.zeros((max(sum(orders), 1), kernels.ROWS, size + sum(orders) + 1), dtype=complex),
         np.array(series, dtype=float),
         np.zeros((n + 1, size)),
         np.zeros((n + 1, size + 1)),
@@ -82,7 +82,7 @@ class Filtered:
         n, size = len(series), covariances.shape[1]
         process = point, np.array(orders), season, size
         kernels.describe(*process, processes[:1])
-        if processes[0, kernels.PURE, 0].real > _LARGEST_IN_DOUBLES:
+        if processes[0, kernels.AR_VARIANCE, 0].real > _LARGEST_IN_DOUBLES:
             settled = _filter_in_long_doubles(process, arrays)
         else:
             settled = kernels.run_filter(*arrays)

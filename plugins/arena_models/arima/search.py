@@ -12,7 +12,15 @@ import arena
 from arena_models.arima import likelihood_kernels as kernels
 from arena_models.arima.process import Filtered, Orders, searched_form, workspace
 from arena_models.arima.starts import first_starts, grown_starts
-from arena_models.optimiser import Objective, Optimum, by_engine, distinct, lowest, minima
+from arena_models.optimiser import (
+    Objective,
+    Optimum,
+    by_engine,
+    distinct,
+    lowest,
+    minima,
+    without_last_bits,
+)
 
 # A partial autocorrelation comes within 2e-7 of ±1 in an AR polynomial, and 1e-6 in an MA.
 AR_BOUND, MA_BOUND = 8.0, 1 - 1e-6
@@ -51,7 +59,8 @@ class Search:
             if sum(orders) >= _LARGE:
                 starts += self._grown_starts(objective, orders)
             limits = np.repeat([AR_BOUND, MA_BOUND] * 2, orders)
-            found = minima(objective, starts, np.array([-limits, limits]).T, len(self.series))
+            bounds = np.array([-limits, limits]).T
+            found = minima(objective, without_last_bits(np.array(starts)), bounds, len(self.series))
             self._found[orders] = distinct(found)[:_KEPT_PEAKS]
         return self._found[orders]
 
