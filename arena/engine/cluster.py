@@ -56,6 +56,8 @@ def _client(jobs: int | None, scheduler: str | None) -> Iterator[Any]:
         stack.callback(logging.disable, logging.root.manager.disable)
         address: Any = scheduler
         if scheduler is None:
+            # It logs a traceback for a message cut off at shutdown, even after the closing.
+            logging.getLogger("distributed.batched").setLevel(logging.WARNING)
             # Threads suffice: each Dask worker only supervises the process that does the fits.
             address = stack.enter_context(
                 LocalCluster(
