@@ -47,20 +47,26 @@ def run_examples(page, monkeypatch):
 def _run_shell(code):
     commands = list(_commands(code))
     # Plain `arena` commands run in this process, which saves the seconds of starting each.
-    if all(
-        words[0] == "arena" and not {"|", ">", "<", "&&", "-"} & set(words) for words in commands
-    ):
+    if all(words[0] == "arena" and not {"|", "<", "&&", "-"} & set(words) for words in commands):
         for words in commands:
-            try:
-                main([word.replace("\\$", "$") for word in words[1:]])
-            except SystemExit as exit:
-                assert not exit.code, f"{shlex.join(words)} exited with {exit.code}"
+            if words[-2] == ">":
+                with open(words[-1], "w", encoding="utf-8") as to, contextlib.redirect_stdout(to):
+                    _run_here(words[:-2])
+            else:
+                _run_here(words)
     else:
         done = subprocess.run(
             ["bash", "-eo", "pipefail", "-c", code], capture_output=True, text=True
         )
         assert done.returncode == 0, f"{code}\n{done.stderr}"
         print(done.stdout)
+
+
+def _run_here(words):
+    try:
+        main([word.replace("\\$", "$") for word in words[1:]])
+    except SystemExit as exit:
+        assert not exit.code, f"{shlex.join(words)} exited with {exit.code}"
 
 
 def _commands(code):

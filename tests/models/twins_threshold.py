@@ -1,5 +1,6 @@
 """Slow, obvious versions of the threshold searches: one regression for every candidate."""
 
+import functools
 import itertools
 import math
 from fractions import Fraction
@@ -41,7 +42,9 @@ def slow_threshold_search(
     least = max(math.ceil(Fraction(str(trim)) * n), largest + 2)
     regressors, response = lagged(standard, largest, start), standard[start:]
 
-    def regime_fit(members, order):
+    @functools.cache  # Many pairs of thresholds share a regime.
+    def regime_fit(mask, order):
+        members = np.frombuffer(mask, bool)
         solved = regression(regressors[members, : order + 1], response[members])
         if solved is None or (reject and is_explosive(solved[0][1:])):
             return math.inf, None, None
@@ -61,7 +64,7 @@ def slow_threshold_search(
             if sizes.min() < least:
                 continue
             fits = [
-                {order: regime_fit(regimes == regime, order) for order in allowed}
+                {order: regime_fit((regimes == regime).tobytes(), order) for order in allowed}
                 for regime, allowed in enumerate(orders)
             ]
             if same_order:
