@@ -6,8 +6,6 @@ from enum import Enum
 from pathlib import Path
 from typing import Any
 
-import typer
-
 from arena.catalogue import catalogue
 from arena.cli.application import application
 from arena.data.keys import MEANINGS, flag
@@ -25,7 +23,7 @@ def pages() -> dict[str, str]:
 
 
 def every_command(group: Any = None, prefix: str = "arena") -> Iterator[tuple[str, Any]]:
-    group = group or typer.main.get_command(application())
+    group = group or application()
     for name, command in group.commands.items():
         yield f"{prefix} {name}", command
         if hasattr(command, "commands"):

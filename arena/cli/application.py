@@ -1,9 +1,10 @@
 """Gathers the commands, and turns a user's mistake into one message."""
 
+import functools
 import importlib
 import logging
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -46,7 +47,9 @@ def _root(
     """
 
 
-def application() -> typer.Typer:
+@functools.cache
+def application() -> Any:
+    """The group of all commands, built once however often `main` is called."""
     app = typer.Typer(
         name="arena",
         callback=_root,
@@ -62,7 +65,7 @@ def application() -> typer.Typer:
             # Left alone, the list of commands cuts each description short.
             command.short_help = command.callback.__doc__.partition("\n\n")[0]
         app.add_typer(commands)
-    return app
+    return typer.main.get_command(app)
 
 
 def main(arguments: list[str] | None = None) -> None:
