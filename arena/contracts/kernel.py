@@ -16,6 +16,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # By digest: a notebook's kernel reaches a worker anew with every batch.
 _dispatchers: dict[str, Any] = {}
+# NumPy takes about as long over so many of the paths' values as numba takes to start.
+_values_until_worth_it = 25_000_000
 
 
 @overload
@@ -31,6 +33,16 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     if function is None:
         return functools.partial(kernel, **options)
     return Kernel(function, {"error_model": "numpy", **options})
+
+
+def worth_compiling(values: int) -> bool:
+    """Whether the harness should give these to a kernel of its own, and not to its twin in NumPy.
+
+    The answer depends on what the process has done so far, so the two must agree to the bit.
+    """
+    global _values_until_worth_it
+    _values_until_worth_it -= values
+    return bool(_dispatchers) or _values_until_worth_it < 0
 
 
 class Kernel:

@@ -27,8 +27,8 @@ class Simulator(Protocol):
     `draw_sobol(points)` is the same for `SobolPoints`; without it, `draw` gets random numbers.
 
     One without `draw` may have `advance_all(draws, sd)`, which returns the `Forecast` that
-    `simulate` would make step by step. `draws` has a row per step and a column per path, and a
-    shock is its draw times `sd(regime)`.
+    `simulate` would make step by step. `draws` has a row per step and a column per path, and may
+    be overwritten. A shock is its draw times `sd(regime)`.
     """
 
     def upcoming(self) -> Step:

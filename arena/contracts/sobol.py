@@ -10,10 +10,13 @@ worker more than a small race does. The tests compare the two.
 
 import functools
 import hashlib
+import math
 from collections.abc import Callable
 from statistics import NormalDist
 
 import numpy as np
+
+from arena.contracts.kernel import kernel, worth_compiling
 
 # Joe and Kuo's (2008) primitive polynomial and first direction numbers, for dimensions 2 to 64.
 _JOE_KUO = """
@@ -53,7 +56,7 @@ class SobolPoints:
     ) -> None:
         self.paths, self._shifts, self._rng = paths, shifts, rng
         self._taken = 0
-        self._shift = np.empty(0, np.uint32)
+        self._raw: np.ndarray
         self._order: np.ndarray | None = None
 
     @property
@@ -71,36 +74,43 @@ class SobolPoints:
         return normals
 
     def _uniforms(self, shape: tuple[int, int]) -> np.ndarray:
-        return (self._next(*shape) + 0.5) * 2.0**-_BITS
+        digits, shifts = self._next(*shape)
+        return ((digits ^ (shifts >> _BITS)[:, None]) + 0.5) * 2.0**-_BITS
 
     def _normals(self, shape: tuple[int, int]) -> np.ndarray:
-        digits = self._next(*shape).ravel()
-        cells = _normal_cells().take(digits >> (_BITS - _CELL_BITS))
-        normals, tails = cells.astype(float), np.isnan(cells).nonzero()[0]
-        levels = [(each + 0.5) * 2.0**-_BITS for each in digits.take(tails).tolist()]
-        normals.put(tails, list(map(_normal_quantile, levels)))
-        return normals.reshape(shape)
+        digits, shifts = self._next(*shape)
+        if worth_compiling(digits.size):
+            normals, room = np.empty(shape), np.empty(digits.size, np.intp)
+            tails = room[: _look_up(digits, shifts, _normal_cells(), normals, room)]
+        else:
+            digits = digits ^ (shifts >> _BITS).astype(np.uint32)[:, None]
+            normals = _normal_cells().take(digits >> (_BITS - _CELL_BITS)).astype(float)
+            tails = np.isnan(normals).ravel().nonzero()[0]
+            normals.put(tails, (digits.take(tails) + 0.5) * 2.0**-_BITS)
+        values = normals.ravel().data
+        for place in tails.tolist():
+            values[place] = _normal_quantile(values[place])
+        return normals
 
-    def _next(self, count: int, paths: int) -> np.ndarray:
-        """A row for each of the next `count` dimensions."""
+    def _next(self, count: int, paths: int) -> tuple[np.ndarray, np.ndarray]:
+        """A row for each of the next `count` dimensions, and a number whose top half shifts it."""
         if paths != self.paths:
             raise ValueError(f"Sobol points give one value per path, {self.paths}, not {paths}")
         first = self._taken % DIMENSIONS
         if first == 0:
-            raw = self._shifts.bit_generator.random_raw(DIMENSIONS)
-            self._shift = (raw >> _BITS).astype(np.uint32)
+            self._raw = self._shifts.bit_generator.random_raw(DIMENSIONS)
             if self._taken:
                 self._order = self._shifts.permutation(paths)
         stop = min(first + count, DIMENSIONS)
         self._taken += stop - first
         small = (stop - first) * paths <= _MOST_DIGITS_KEPT
-        digits = (_kept if small else _table)(first, stop, paths)
+        digits, shifts = (_kept if small else _table)(first, stop, paths), self._raw[first:stop]
         if self._order is not None:
             digits = digits.take(self._order, axis=1)
-        digits = digits ^ self._shift[first:stop, None]
         if later := count - len(digits):
-            return np.concatenate([digits, self._next(later, paths)])
-        return digits
+            more_digits, more_shifts = self._next(later, paths)
+            return np.concatenate([digits, more_digits]), np.concatenate([shifts, more_shifts])
+        return digits, shifts
 
 
 def uniforms(rng: np.random.Generator | SobolPoints, shape: tuple[int, int]) -> np.ndarray:
@@ -165,3 +175,20 @@ def _normal_cells() -> np.ndarray:
     lower = np.array(list(map(_normal_quantile, middles.tolist())))
     lower[:_TAIL_CELLS] = np.nan
     return np.concatenate([lower, -lower[::-1]], dtype=np.float32)
+
+
+@kernel(no_cfunc_wrapper=True, _nrt=False)
+def _look_up(
+    digits: np.ndarray, shifts: np.ndarray, cells: np.ndarray, found: np.ndarray, tails: np.ndarray
+) -> int:
+    """Finds normals, but uniforms in the tails. Returns how many places it has put in `tails`."""
+    count, paths = 0, digits.shape[1]
+    for row in range(len(digits)):
+        shift, own, normals = shifts[row] >> np.uint64(_BITS), digits[row], found[row]
+        for path in range(paths):
+            shifted = own[path] ^ shift
+            normal = normals[path] = cells[shifted >> np.uint64(_BITS - _CELL_BITS)]
+            if math.isnan(normal):
+                normals[path], tails[count] = (shifted + 0.5) * 2.0**-_BITS, row * paths + path
+                count += 1
+    return count

@@ -14,7 +14,6 @@ from arena.forecasting.summary import Outline
 from arena.store.rows import Block, Fits, Forecasts
 
 _VALUES_CUT_AHEAD = 10_000
-_VALUES_OF_PATHS_KEPT = 60_000  # Half a megabyte, which a processor's cache holds.
 
 
 class Sheet:
@@ -61,7 +60,6 @@ class BlockBuilder:
         self.fits: list[tuple[Any, ...]] = []
         self.forecasts: list[tuple[Any, ...]] = []
         self.outlines: list[Outline] = []
-        self.reduced = self.values_of_paths = 0
 
     def fit(
         self,
@@ -91,24 +89,15 @@ class BlockBuilder:
         self.forecasts.append(
             (sheet, task, method, regime, failure, time_limit, warnings, quantiles)
         )
-        self.outlines.append(outline)
         if outline.paths is not None:
-            self.values_of_paths += outline.paths.size
-            if self.values_of_paths > _VALUES_OF_PATHS_KEPT:
-                self._reduce_paths()
+            outline = summary.reduced(outline, sheet.actuals[task])
+        self.outlines.append(outline)
 
     def take(self) -> Block:
         """All that was gathered since the last call."""
         block = Block(self._fits(), self._forecasts())
         self.fits, self.forecasts, self.outlines = [], [], []
-        self.reduced = self.values_of_paths = 0
         return block
-
-    def _reduce_paths(self) -> None:
-        new = slice(self.reduced, None)
-        actuals = np.array([sheet.actuals[task] for sheet, task, *_ in self.forecasts[new]])
-        self.outlines[new] = summary.reduced(self.outlines[new], actuals)
-        self.reduced, self.values_of_paths = len(self.outlines), 0
 
     def _fits(self) -> Fits:
         if not self.fits:

@@ -1,5 +1,6 @@
 """One forecast from one fit: the choice of method, and its random numbers."""
 
+import functools
 import hashlib
 import json
 from collections.abc import Callable
@@ -25,13 +26,18 @@ class _Digest(ISpawnableSeedSequence):
         self.identity, self.spawned = identity, 0
 
     def generate_state(self, n_words: int, dtype: Any = np.uint32) -> np.ndarray:
-        size = np.dtype(dtype).itemsize
-        state = hashlib.shake_128(self.identity.encode()).digest(n_words * size)
-        return np.frombuffer(state, f"<u{size}").astype(dtype)
+        words = _little_endian(dtype)
+        state = hashlib.shake_128(self.identity.encode()).digest(n_words * words.itemsize)
+        return np.frombuffer(state, words).astype(dtype)
 
     def spawn(self, n_children: int) -> list["_Digest"]:
         first, self.spawned = self.spawned, self.spawned + n_children
         return [_Digest(f"{self.identity}/{child}") for child in range(first, self.spawned)]
+
+
+@functools.cache
+def _little_endian(dtype: Any) -> np.dtype:
+    return np.dtype(dtype).newbyteorder("<")
 
 
 def automatic_method(fit: Fit, route: Route = UNMAPPED) -> str:

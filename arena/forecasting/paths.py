@@ -1,27 +1,23 @@
-"""Simulated paths, a row per horizon, and the numbers that are read from them.
-
-Each row is reduced by itself, so that many forecasts' rows can be taken in one array.
-"""
+"""Simulated paths, a row per horizon, and the numbers that are read from them."""
 
 import functools
 
 import numpy as np
 
+from arena.contracts.kernel import worth_compiling
 from arena.errors import FitError
+from arena.forecasting.path_kernels import reduce_rows
 
 Bounds = tuple[float, float]
 _SAFE_TO_SQUARE = 1e140
-# NumPy sums a row that is longer than its buffer in one order if alone, and in another if not.
-_PIECE = 4096
 
 
 def by_horizon(paths: np.ndarray, horizon: int) -> np.ndarray:
-    """A copy, since a method may use its array again."""
     if paths.ndim != 2 or paths.shape[1] != horizon or not len(paths):
         raise FitError(
             f"the forecast's paths must have shape (paths, {horizon}), not {paths.shape}"
         )
-    return paths.T.copy()
+    return np.ascontiguousarray(paths.T)
 
 
 def exploded(rows: np.ndarray, bounds: Bounds) -> list[bool] | None:
@@ -30,54 +26,49 @@ def exploded(rows: np.ndarray, bounds: Bounds) -> list[bool] | None:
     if low <= rows.item(rows.argmin()) and rows.item(rows.argmax()) <= high:
         return None
     with np.errstate(all="ignore"):
-        centred = rows - _means(rows)[:, None]
-        squares = _products(centred, centred)
+        each = np.square(rows - rows.mean(axis=1, keepdims=True))
+        squares = each.sum(axis=1)
         if not (finite := np.isfinite(squares)).all():
             raise FitError(f"the paths are not finite at horizon {finite.argmin() + 1}")
-        beyond = _products(centred * ((rows < bounds[0]) | (rows > bounds[1])), centred)
+        beyond = (each * ((rows < bounds[0]) | (rows > bounds[1]))).sum(axis=1)
     return list((beyond > squares / 2).tolist())
 
 
-def sds(rows: np.ndarray) -> np.ndarray:
-    centred = rows - _means(rows)[:, None]
-    return np.sqrt(_products(centred, centred) / rows.shape[1])
-
-
 def reduced(rows: np.ndarray, actuals: np.ndarray, levels: tuple[float, ...]) -> np.ndarray:
-    """For each row its quantiles at `levels`, its sd, CRPS and PIT. This overwrites `rows`."""
-    count, found = rows.shape[1], np.empty((len(rows), len(levels) + 3))
-    below, above, fraction, spread_weights = _ranks(count, levels)
-    rows.sort()
-    lower = rows.take(below, axis=1)
-    found[:, :-3] = lower + fraction * (rows.take(above, axis=1) - lower)
-    at_most = [
-        row.searchsorted(at, "right") for row, at in zip(rows, actuals.tolist(), strict=True)
-    ]
-    found[:, -1] = (np.array(at_most) + 0.5) / (count + 1) + 0 * actuals
-    # Centred first: at levels near 1e6 the two terms of the CRPS would cancel.
-    means = _means(rows)
-    rows -= means[:, None]
-    found[:, -3] = np.sqrt(_products(rows, rows) / count)
-    spread = _products(rows, spread_weights[None])
-    rows -= (actuals - means)[:, None]
-    found[:, -2] = _means(np.abs(rows, out=rows)) - spread
-    return found
+    """For each row its quantiles at `levels`, its sd, CRPS and PIT."""
+    count = rows.shape[1]
+    places, weights = _ranks(count, levels)
+    if worth_compiling(rows.size):
+        found = np.empty((len(rows), len(levels) + 3))
+        room = np.empty(count), np.empty((2, count), np.uint32)
+        if reduce_rows(rows, actuals, places, weights, found, *room):
+            return found
+    with np.errstate(all="ignore"):
+        return _reduced(np.sort(rows), actuals, places, weights)
 
 
-def _means(rows: np.ndarray) -> np.ndarray:
-    return np.asarray(np.add.reduce(rows, axis=1) / rows.shape[1])
-
-
-def _products(rows: np.ndarray, other: np.ndarray) -> np.ndarray:
-    """Their sum in each row. Not by BLAS, whose last bit depends on the processor."""
-    pieces = (slice(at, at + _PIECE) for at in range(0, rows.shape[1], _PIECE))
-    return np.asarray(sum(np.einsum("hp,hp->h", rows[:, at], other[:, at]) for at in pieces))
+def _reduced(
+    ordered: np.ndarray, actuals: np.ndarray, places: np.ndarray, weights: np.ndarray
+) -> np.ndarray:
+    count, below = ordered.shape[1], places.astype(np.intp)
+    lower, upper = ordered[:, below], ordered.take(below + 1, axis=1, mode="clip")
+    # From the median: at levels near 1e6 the sums would cancel.
+    centred, errors = ordered - ordered[:, count // 2, None], ordered - actuals[:, None]
+    # Running sums, since the kernel must add in the same order.
+    total, squares, spread, distance = (
+        each.cumsum(axis=1)[:, -1] for each in (centred, centred**2, centred * weights, abs(errors))
+    )
+    return np.column_stack(
+        [
+            lower + (places - below) * (upper - lower),
+            np.sqrt(squares / count - (total / count) ** 2),
+            distance / count - spread,
+            ((errors <= 0).sum(axis=1) + 0.5) / (count + 1) + 0 * actuals,
+        ]
+    )
 
 
 @functools.lru_cache(maxsize=8)
-def _ranks(count: int, levels: tuple[float, ...]) -> tuple[np.ndarray, ...]:
+def _ranks(count: int, levels: tuple[float, ...]) -> tuple[np.ndarray, np.ndarray]:
     """NumPy's default quantile rule, and the weights on sorted paths that give E|X - X'| / 2."""
-    place = np.array(levels) * (count - 1)
-    below = place.astype(np.intp)
-    weights = (2 * np.arange(1, count + 1) - count - 1) / count**2
-    return below, np.minimum(below + 1, count - 1), place - below, weights
+    return np.array(levels) * (count - 1), (2 * np.arange(1, count + 1) - count - 1) / count**2

@@ -12,7 +12,7 @@ from arena.contracts.forecast import Forecast
 from arena.contracts.model import Fit
 from arena.contracts.window import Window
 from arena.errors import FitError, FitWarning
-from arena.forecasting import paths, summary, tails
+from arena.forecasting import summary, tails
 from arena.forecasting.inputs import Inputs
 from arena.forecasting.mapping import Mapping
 from arena.forecasting.splits import Splits
@@ -80,7 +80,7 @@ def _beyond_the_outcomes(mean: list[float], window: Window) -> list[bool]:
 
 
 def _variances(outline: Outline, made: Made, mapping: Mapping | None) -> Outline:
-    sd, fit = outline.sd if outline.paths is None else paths.sds(outline.paths).tolist(), made.fit
+    sd, fit = outline.sd if outline.paths is None else outline.paths.std(axis=1).tolist(), made.fit
     if any(map(math.isnan, sd)):
         raise FitError(NO_VARIANCE)
     if made.method == _OWN_SHOCKS and mapping is None:

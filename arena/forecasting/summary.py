@@ -99,26 +99,16 @@ def outline(forecast: Forecast, horizon: int, bounds: Bounds = UNBOUNDED) -> Out
     return Outline(mean, sd, explosive, own)
 
 
-def reduced(outlines: Sequence[Outline], actuals: np.ndarray) -> list[Outline]:
-    """The same with no `paths`, which this overwrites. Many at once cost less than each alone."""
-    found = list(outlines)
-    by_shape: dict[tuple[int, ...], dict[int, np.ndarray]] = {}
-    for place, each in enumerate(outlines):
-        if each.paths is not None:
-            by_shape.setdefault(each.paths.shape, {})[place] = each.paths
-    for (horizon, _), alike in by_shape.items():
-        first, *others = alike.values()
-        rows = np.concatenate([first, *others]) if others else first
-        with np.errstate(all="ignore"):
-            table = paths.reduced(rows, actuals[list(alike)].ravel(), LEVELS)
-        for place, own in zip(alike, table.reshape(len(alike), horizon, -1), strict=True):
-            found[place] = Outline(*found[place][:3], (_OF_PATHS, own))
-    return found
+def reduced(outline: Outline, actuals: np.ndarray) -> Outline:
+    """The same with no `paths`, which a method may write to again in its next forecast."""
+    if outline.paths is None:
+        return outline
+    return Outline(*outline[:3], (_OF_PATHS, paths.reduced(outline.paths, actuals, LEVELS)))
 
 
 def steps(outlines: Sequence[Outline], actuals: np.ndarray) -> np.ndarray:
     """The rows of these forecasts, one after another. `actuals` has a row for each forecast."""
-    means, sds, explosive, owns, _ = zip(*reduced(outlines, actuals), strict=True)
+    means, sds, explosive, _, _ = zip(*outlines, strict=True)
     columns = np.empty((len(COLUMNS), actuals.size))
     columns[_ACTUAL] = actuals.ravel()
     for place, values in ((_MEAN, means), (_SD, sds), (_EXPLOSIVE, explosive)):
@@ -128,8 +118,8 @@ def steps(outlines: Sequence[Outline], actuals: np.ndarray) -> np.ndarray:
         columns[_QUANTILES] = mean + sd * _NORMAL_SCORES[:, None]
         columns[_CRPS], columns[_PIT] = _normal_crps_and_pit(columns[_ACTUAL] - mean, sd)
     by_forecast = columns.reshape(len(COLUMNS), *actuals.shape)
-    for place, own in enumerate(owns):
-        if own is not None:
+    for place, each in enumerate(outlines):
+        if own := each.own if each.paths is None else reduced(each, actuals[place]).own:
             by_forecast[own[0], place] = own[1].T
     return columns.T
 

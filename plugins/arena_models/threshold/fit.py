@@ -2,8 +2,9 @@
 
 import itertools
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,6 +24,7 @@ REFLECTION = -0.8
 """Crespo-Cuaresma's (2000) stand-in for an explosive regime is y_t = -0.8 y_{t-1} + e_t."""
 CRITICAL_RATIO = -2 * math.log(1 - math.sqrt(0.95))
 """Hansen's (2000) 95% level for the likelihood ratio of a threshold."""
+_RUNS = re.compile(b"\x01+")  # In the bytes of booleans: quicker than NumPy on a few hundred.
 
 
 class ThresholdFit(arena.Fit):
@@ -30,7 +32,7 @@ class ThresholdFit(arena.Fit):
 
     `y` is the series less its seasonal effects, and all estimates are in its terms. `errors` are
     the least-squares residuals, and `coefficients` has a row per regime, padded with zeros.
-    `estimates` has those rows as they were before any reflection.
+    `equation_rows` has them unpadded, and `estimates` as they were before any reflection.
     """
 
     def __init__(
@@ -69,26 +71,27 @@ class ThresholdFit(arena.Fit):
         self.memberships = self.regimes = np.empty(n, dtype=np.int64)
         self.errors = np.empty(n)
         # At least one lag, for a reflection to use.
-        table = np.zeros((3, 4 + max(1, *self.orders)))
+        width = 1 + max(1, *self.orders)
+        self.estimates, measures = np.zeros((3, width)), np.empty((3, len(self.orders)))
         failed = regime_kernels.estimate(
             self.y,
-            self.z[self.start - self.delay : -self.delay],
+            self.z,
+            self.delay,
             np.array(self.thresholds),
             np.array(self.orders, dtype=np.int64),
             np.empty(n, dtype=np.int64),
             self.memberships,
             self.errors,
-            table,
-            np.empty((2 * table.shape[1], n)),
+            self.estimates,
+            measures,
+            np.empty((2 * width + 3, n)),
         )
         if failed:
             raise arena.FitError(
                 f"regime {failed} has too few observations, collinear lags or a perfect fit"
             )
-        self.estimates = table[:, 3:]
-        self.coefficients = self.estimates.copy()
-        sizes, self.ssrs, flags = table[: len(self.orders), :3].T.tolist()
-        self.sizes = [int(size) for size in sizes]
+        sizes, self.ssrs, flags = measures.tolist()
+        self.sizes = list(map(int, sizes))
         self.explosive = [regime for regime, flag in enumerate(flags, 1) if flag]
         self.ssr = sum(self.ssrs)
         self.sigmas = [math.sqrt(ssr / size) for ssr, size in zip(self.ssrs, sizes, strict=True)]
@@ -97,11 +100,16 @@ class ThresholdFit(arena.Fit):
 
     def _reflect_explosive_regimes(self, held: "ThresholdFit | None") -> None:
         self.reflected: list[int] = []
+        self.coefficients = self.estimates
         if self.model.explosive == "reflect":
             self.reflected = sorted({*self.explosive, *(held.reflected if held else ())})
+            self.coefficients = self.estimates.copy()
+        rows = zip(self.estimates.tolist(), self.orders, strict=False)
+        self.equation_rows = [row[: order + 1] for row, order in rows]
         for regime in self.reflected:
             self.coefficients[regime - 1] = 0.0
             self.coefficients[regime - 1, 1] = REFLECTION
+            self.equation_rows[regime - 1] = [0.0, REFLECTION]
 
     def adjusted(self, window: arena.Window) -> np.ndarray:
         """The window's values less their seasonal effects."""
@@ -117,8 +125,9 @@ class ThresholdFit(arena.Fit):
 
     def latest(self, window: arena.Window) -> np.ndarray:
         """The adjusted values that a forecast starts from, newest first."""
-        require_values(len(window), self.lags, "a forecast")
-        return self.adjusted(window)[: -self.lags - 1 : -1]
+        require_values(len(window.y), self.lags, "a forecast")
+        y = window.y if self.effects is None else self.adjusted(window)
+        return y[: -self.lags - 1 : -1]
 
     def next_variance(self, window: arena.Window, garch: "ResidualGarch") -> float:
         """The variance of the period after `window`, from this fit's errors on that window."""
@@ -135,24 +144,13 @@ class ThresholdFit(arena.Fit):
             return math.sqrt(self.ssr / self.n) if self.garch is None else 1.0
         return self.shock_sds.take(regime)
 
-    @cached_property
-    def equation_rows(self) -> list[list[float]]:
-        """Each regime's constant and slopes, as the forecasts use them."""
-        rows = self.coefficients.tolist()
-        return [
-            rows[regime - 1][: 2 if regime in self.reflected else order + 1]
-            for regime, order in enumerate(self.orders, 1)
-        ]
-
-    @cached_property
+    @property
     def parameters(self) -> dict[str, float]:
-        named: dict[str, float] = {}
-        for regime, row in enumerate(self.equation_rows, 1):
-            named.update(zip(lag_names(len(row) - 1, f"regime{regime}_"), row, strict=True))
-            if self.model.variance == "regime":
-                named[f"regime{regime}_sigma"] = self.sigmas[regime - 1]
-        for number, threshold in enumerate(self.thresholds, 1):
-            named[f"threshold{number}"] = threshold
+        values, own_sigmas = [], self.model.variance == "regime"
+        for row, sigma in zip(self.equation_rows, self.sigmas, strict=True):
+            values += [*row, sigma] if own_sigmas else row
+        names = _parameter_names(tuple(map(len, self.equation_rows)), own_sigmas)
+        named = dict(zip(names, (*values, *self.thresholds), strict=True))
         if self.model.variance == "pooled":
             named["sigma"] = self.sigmas[0]
         if self.garch is not None:
@@ -163,8 +161,9 @@ class ThresholdFit(arena.Fit):
 
     @cached_property
     def details(self) -> dict[str, Any]:
-        groups = list(zip(self.ssrs, self.sizes, strict=True))
-        tong = sum(size * math.log(ssr / size) for ssr, size in groups)
+        tong = 0.0
+        for ssr, size in zip(self.ssrs, self.sizes, strict=True):
+            tong += size * math.log(ssr / size)
         if self.garch is not None:
             loglik = self.garch.loglik
         elif self.model.variance == "pooled":
@@ -175,7 +174,7 @@ class ThresholdFit(arena.Fit):
             "n": self.n,
             "ssr": self.ssr,
             "loglik": loglik,
-            "aic": tong + 2 * (sum(self.orders) + len(groups)),
+            "aic": tong + 2 * (sum(self.orders) + len(self.orders)),
             "order": max(self.orders),
             "orders": list(self.orders),
             "delay": self.delay,
@@ -185,7 +184,7 @@ class ThresholdFit(arena.Fit):
             "coefficients": self.equation_rows,
             "explosive": self.explosive,
         }
-        if self.searched and len(groups) == 2:
+        if self.searched and len(self.orders) == 2:
             details["threshold_set"] = self.threshold_set()
         return details
 
@@ -218,11 +217,11 @@ class ThresholdFit(arena.Fit):
 
     def threshold_set(self) -> list[list[float]]:
         """The 95% set, as the first and last candidate of each unbroken run."""
-        thresholds, ssrs = self.ssr_profile()
+        profile = self.ssr_profile()
+        ssrs = profile[1]
         inside = ssrs <= ssrs.item(ssrs.argmin()) * (1 + CRITICAL_RATIO / self.n)
-        edges = (inside[1:] != inside[:-1]).nonzero()[0]
-        edges[::2] += 1
-        return list(thresholds[edges].reshape(-1, 2).tolist())
+        runs = _RUNS.finditer(inside.tobytes())
+        return [[profile.item(run.start()), profile.item(run.end() - 1)] for run in runs]
 
     def standard_errors(self) -> Mapping[str, float]:
         return self._standard_errors(robust=self.garch is not None)
@@ -250,3 +249,11 @@ class ThresholdFit(arena.Fit):
 
     def curves(self) -> Sequence[arena.Curve]:
         return description.curves(self, CRITICAL_RATIO)
+
+
+@cache
+def _parameter_names(coefficients: tuple[int, ...], own_sigmas: bool) -> list[str]:
+    names = []
+    for regime, count in enumerate(coefficients, 1):
+        names += lag_names(count - 1, f"regime{regime}_") + [f"regime{regime}_sigma"] * own_sigmas
+    return names + [f"threshold{number}" for number in range(1, len(coefficients))]

@@ -11,27 +11,29 @@ from arena_models.threshold.search_kernels import is_explosive
 @arena.kernel(no_cfunc_wrapper=True, _nrt=False)
 def estimate(
     y: np.ndarray,
-    switch: np.ndarray,
+    z: np.ndarray,
+    delay: int,
     thresholds: np.ndarray,
     orders: np.ndarray,
     members: np.ndarray,
     regimes: np.ndarray,
     residuals: np.ndarray,
-    table: np.ndarray,
+    coefficients: np.ndarray,
+    measures: np.ndarray,
     work: np.ndarray,
 ) -> int:
-    """Fit each regime to the last `len(switch)` values, by modified Gram-Schmidt.
+    """Fit each regime to the last `len(regimes)` values, by modified Gram-Schmidt.
 
-    Fills `regimes`, `residuals`, and a row of `table` per regime: its size, its SSR, whether it is
-    explosive, its constant and its slopes. Returns a regime that cannot be fitted, or else 0.
+    Fills `regimes`, `residuals`, and each regime's row of `coefficients` and column of `measures`:
+    its size, its SSR and whether it is explosive. Returns a regime that cannot be fitted, or 0.
     `members` is room for the periods of one regime, and `work` for the factorisation.
     """
-    n, width = len(switch), table.shape[1] - 3
+    n, width = len(regimes), coefficients.shape[1]
     start = len(y) - n
     for t in range(n):
         regimes[t] = 1
         for threshold in thresholds:
-            regimes[t] += switch[t] > threshold
+            regimes[t] += z[start + t - delay] > threshold
     means, floors, slopes = work[0], work[1], work[2]
     columns, products = work[3:], work[3 + width :]
     for regime in range(len(orders)):
@@ -69,12 +71,12 @@ def estimate(
             total = products[a, order]
             for b in range(a + 1, order):
                 total -= products[a, b] * slopes[b]
-            slopes[a] = table[regime, 4 + a] = total / products[a, a]
+            slopes[a] = coefficients[regime, 1 + a] = total / products[a, a]
             constant -= slopes[a] * means[a]
         for i in range(size):
             residuals[members[i]] = columns[order, i]
-        table[regime, 0], table[regime, 1] = size, products[order, order]
-        table[regime, 2], table[regime, 3] = is_explosive(slopes, order), constant
+        measures[0, regime], measures[1, regime] = size, products[order, order]
+        measures[2, regime], coefficients[regime, 0] = is_explosive(slopes, order), constant
     return 0
 
 
@@ -124,8 +126,8 @@ def run_paths(
 ) -> bool:
     """Every step of every path. `values` comes with the draws, and leaves with the paths.
 
-    `garch` is empty, or has ω, α and β. `regimes` receives those of the first step. Returns
-    whether the paths agree on that step's regime and mean.
+    `effects` has each step's seasonal one, and `garch` has ω, α and β; either may be empty.
+    `regimes` receives the first step's. Returns whether the paths agree on its regime and mean.
     """
     steps, paths = values.shape
     low, high, first, second, third = thresholds[0], thresholds[1], sds[0], sds[1], sds[-1]
@@ -139,7 +141,7 @@ def run_paths(
             error = value[path] = value[path] * math.sqrt(variances[path])
             variances[path] = garch[0] + garch[1] * (error * error) + garch[2] * variances[path]
         newest = (newest - 1) % len(past)
-        coming, effect = past[newest], effects[step]
+        coming, effect = past[newest], effects[step] if len(effects) else 0.0
         for path in range(paths):
             mean[path] += effect
             value[path] += mean[path]

@@ -12,6 +12,8 @@ import arena
 from arena_models.lags import require_values, require_variation
 from arena_models.threshold import search_kernels
 
+_NOT_FIXED = np.empty(0)
+
 
 class Split(NamedTuple):
     """`score` is the total SSR, or the criterion. The sample begins at `y[start]`.
@@ -60,33 +62,30 @@ def search(
     order, so that both have the same sample and the same candidates.
     """
     regimes = len(orders)
-    highest = max(high for _, high in orders)
+    highest, *choices = _as_arrays(tuple(orders), tuple(delays))
     largest = max(largest, highest)
     start = max(start, largest, delays[-1])
     n = len(y) - start
     if thresholds is not None:
         trim = 0.0
     least = require_regimes(len(y), start, regimes, trim, largest + 2)
-    # Copies, since numba would compile again for a read-only or strided array.
-    y = np.array(y, dtype=float)
-    z = y if z is None else np.array(z, dtype=float)
+    y = _plain(y)
+    z = y if z is None else _plain(z)
     require_variation(y)
-    profiles = np.full((len(delays), 2, n - 2 * least + 3), math.inf)
-    best = np.full(7, math.inf)
+    profiles, best = np.empty((len(delays), 2, n - 2 * least + 3)), np.empty(7)
     splits = search_kernels.search(
         y,
         z,
         z.argsort(kind="stable"),
         start,
-        np.array(delays, dtype=np.int64),
-        np.array(orders, dtype=np.int64),
+        *choices,
         least,
-        np.array(() if thresholds is None else thresholds, dtype=float),
+        _NOT_FIXED if thresholds is None else np.array(thresholds, dtype=float),
         *_penalties(criterion, n.bit_length()),
         reject,
         profiles,
         best,
-        search_kernels.scratch_for(n, highest),
+        *search_kernels.scratch_for(n, highest),
     )
     score, delay, *found = best.tolist()
     if score == math.inf:
@@ -131,6 +130,18 @@ def require_regimes(have: int, start: int, regimes: int, trim: float, fewest: in
         what = f"a search for {regimes} regimes of {least} observations, after {start} for lags,"
         require_values(have, start + n, what)
     return least
+
+
+def _plain(values: np.ndarray) -> np.ndarray:
+    """numba would compile again for a read-only or strided array."""
+    values = np.asarray(values, float)
+    return values if values.flags.carray else values.copy()
+
+
+@functools.lru_cache(maxsize=256)
+def _as_arrays(orders: tuple[tuple[int, int], ...], delays: tuple[int, ...]) -> tuple[Any, ...]:
+    """The highest order, and then the kernel's `delays` and `orders`."""
+    return max(high for _, high in orders), np.array(delays, np.int64), np.array(orders, np.int64)
 
 
 @functools.cache

@@ -172,7 +172,11 @@ def search(
     reject: bool,
     profiles: np.ndarray,
     best: np.ndarray,
-    scratch: tuple[np.ndarray, ...],
+    sums: np.ndarray,
+    columns: np.ndarray,
+    places: np.ndarray,
+    results: np.ndarray,
+    work: np.ndarray,
 ) -> int:
     """Find the best split, and return how many splits leave `least` periods in each regime.
 
@@ -181,10 +185,14 @@ def search(
     ln size, and `markups` has exp(cost / size); both are empty to compare by SSR.
 
     `best` receives the score, the delay, three orders and two thresholds. With two regimes,
-    `profiles[k]` receives the thresholds of `delays[k]` and their scores, from place 1 on.
+    `profiles[k]` receives the thresholds of `delays[k]` and their scores, from place 1 on. The rest
+    are from `scratch_for`.
     """
     n, top = len(y) - start, len(orders) - 1
-    sums, columns, places, results, work = scratch
+    best[0] = best[1] = math.inf
+    for k in range(len(delays)):
+        for j in range(profiles.shape[2]):
+            profiles[k, 0, j] = profiles[k, 1, j] = math.inf
     periods, walk, cuts = places[0], places[1], places[2]
     begins, ends, lower_cuts = places[3], places[4], places[5]
     lower, middle, upper = results[0], results[1], results[2]

@@ -10,7 +10,8 @@ import arena
 from arena_models.threshold.fit import ThresholdFit
 from arena_models.threshold.regime_kernels import conditional_means, run_paths
 
-_REGIMES = np.arange(1, 4)
+_REGIMES = {count: np.arange(1, count + 1) for count in (2, 3)}
+_NONE = np.empty(0)
 
 
 class ThresholdSimulator:
@@ -19,7 +20,8 @@ class ThresholdSimulator:
     def __init__(self, fit: ThresholdFit, window: arena.Window, paths: int) -> None:
         self.fit = fit
         self.paths = paths
-        self.past = self.switches = fit.latest(window)[:, None].repeat(paths, axis=1)
+        self.past = self.switches = np.empty((fit.lags, paths))
+        self.past.T[:] = fit.latest(window)
         self.newest = 0
         self.thresholds = np.array([*fit.thresholds, math.inf])
         self.effects = fit.coming_effects(window)
@@ -61,22 +63,25 @@ class SelfExcitingSimulator(ThresholdSimulator):
         self, draws: np.ndarray, sd: Callable[[np.ndarray], np.ndarray | float]
     ) -> arena.Forecast:
         fit, (steps, paths) = self.fit, draws.shape
-        garch = (fit.garch.omega, fit.garch.alpha, fit.garch.beta) if fit.garch else ()
+        garch, variances = _NONE, _NONE
+        if fit.garch:
+            garch = np.array([fit.garch.omega, fit.garch.alpha, fit.garch.beta])
+            variances = self.variance = np.array(self.variance)
         sds, means = np.empty(len(fit.orders)), np.empty((steps, paths))
-        sds[:] = sd(_REGIMES[: len(sds)])
-        effects = [self.effect] * (self.step is not None)
-        effects += itertools.islice(self.effects, steps - len(effects))
-        values, regimes = np.array(draws), np.empty(paths, dtype=np.int64)
-        variances = np.array(self.variance, ndmin=1)
+        sds[:] = sd(_REGIMES[len(sds)])
+        effects = _NONE
+        if fit.effects is not None:
+            drawn = [self.effect] * (self.step is not None)
+            effects = np.array([*drawn, *itertools.islice(self.effects, steps - len(drawn))])
+        values, regimes = np.ascontiguousarray(draws, float), np.empty(paths, np.int64)
         agreed = run_paths(
             self.past, self.newest, fit.delay, self.thresholds, fit.coefficients, sds,
-            np.array(effects), np.array(garch), variances, regimes, means, values,
+            effects, garch, variances, regimes, means, values,
         )  # fmt: skip
         self.newest, self.step = (self.newest - steps) % fit.lags, None
-        if garch:
-            self.variance = variances
-        mean = np.add.reduce(means, axis=1) / paths
+        mean = np.add.reduce(means, 1)
+        mean /= paths
         if agreed:
-            mean[0] = means[0, 0]  # Averaging equal values would move the last bit.
-        regime = regimes[0] if agreed else np.bincount(regimes).argmax()
-        return arena.Forecast(mean, paths=values.T, regime=int(regime))
+            mean[0] = means.item(0)  # Averaging equal values would move the last bit.
+        regime = regimes.item(0) if agreed else int(np.bincount(regimes).argmax())
+        return arena.Forecast(mean, None, None, values.T, regime)
