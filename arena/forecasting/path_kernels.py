@@ -27,20 +27,22 @@ def bucket_sort(row: np.ndarray, ordered: np.ndarray, cells: np.ndarray, at: np.
     for cell in range(count):
         at[cell], before = before, before + at[cell]
     for path in range(count):
-        ordered[at[cells[path]]] = row[path]
-        at[cells[path]] += 1
+        place = at[cells[path]]
+        at[cells[path]], ordered[place] = place + 1, row[path]
     # Two bubble passes need no branch, and leave the insertion sort few to mispredict.
+    later = ordered[1:]
     for _ in range(2):
         top = ordered[0]
-        for path in range(count - 1):
-            value = ordered[path + 1]
+        for path in range(len(later)):
+            value = later[path]
             ordered[path], top = value if value < top else top, top if top > value else value
         ordered[count - 1] = top
-    for path in range(count - 1):
-        value, place = ordered[path + 1], path
-        while place >= 0 and ordered[np.uint64(place)] > value:
-            ordered[place + 1], ordered[place] = ordered[place], value
-            place, budget = place - 1, budget - 1
+    for path in range(len(later)):
+        if ordered[path] > later[path]:
+            value, below = later[path], path
+            while below >= 0 and ordered[below] > value:
+                later[below], below = ordered[below], below - 1
+            ordered[below + 1], budget = value, budget - (path - below)
             if budget < 0:
                 return False
     return True
