@@ -8,6 +8,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 from typing import Any
 
+from arena.collector import paused
 from arena.engine.code import Code
 from arena.engine.combining import store_combinations
 from arena.engine.fingerprint import Fingerprints
@@ -217,7 +218,7 @@ def _plan(
     all_splits, backlogs = race.all_splits, []
     store, run = planner.writer.store, planner.writer.run
     for start in range(0, len(all_splits), _SERIES_PER_TRANSACTION):
-        with transaction(store):
+        with transaction(store), paused():
             for splits in all_splits[start : start + _SERIES_PER_TRANSACTION]:
                 backlogs += planner.plan(splits, race.schedules[splits.place], fits, hold)
             if backlogs or planner.writer.retries:

@@ -1,16 +1,22 @@
 """Inserts columns, many rows to a statement, which halves the cost of a row."""
 
 import sqlite3
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Literal
 
+import numpy as np
+
+Column = Sequence[Any] | np.ndarray
+
 _ROWS_PER_STATEMENT = 16
+# An array's numbers become objects so many rows at a time, and are bound while in the cache.
+_ROWS_AT_A_TIME = 16 * _ROWS_PER_STATEMENT
 
 
 def insert(
     connection: sqlite3.Connection,
     table: str,
-    columns: Mapping[str, Sequence[Any]],
+    columns: Mapping[str, Column],
     on_conflict: Literal["FAIL", "IGNORE", "REPLACE"] = "FAIL",
 ) -> int:
     """Returns the number of rows inserted. The caller's transaction undoes a FAIL."""
@@ -18,20 +24,28 @@ def insert(
     given = {name: values for name, values in columns.items() if not _is_empty(values)}
     if not given:
         return 0
-    width, count = len(given), len(next(iter(given.values())))
-    flat: list[Any] = [None] * (width * count)
-    for place, values in enumerate(given.values()):
-        flat[place::width] = values
+    count, before = len(next(iter(given.values()))), connection.total_changes
     head = f"INSERT OR {on_conflict} INTO {table} ({', '.join(given)}) VALUES "
-    row, before, done = f"({','.join('?' * width)})", connection.total_changes, 0
-    for rows in (_ROWS_PER_STATEMENT, 1):
-        starts = range(done, len(flat) - rows * width + 1, rows * width)
-        if starts:
-            chunks = (flat[start : start + starts.step] for start in starts)
-            connection.executemany(head + ",".join([row] * rows), chunks)
-            done = starts[-1] + starts.step
+    row, whole = f"({','.join('?' * len(given))})", count - count % _ROWS_PER_STATEMENT
+    for rows, start, stop in ((_ROWS_PER_STATEMENT, 0, whole), (1, whole, count)):
+        if start < stop:
+            values = _values(list(given.values()), rows, start, stop)
+            connection.executemany(head + ",".join([row] * rows), values)
     return connection.total_changes - before
 
 
-def _is_empty(values: Sequence[Any]) -> bool:
-    return not values or (values[0] is None and values.count(None) == len(values))
+def _values(columns: list[Column], rows: int, start: int, stop: int) -> Iterator[list[Any]]:
+    """Those of each statement, which has so many `rows`."""
+    width = len(columns)
+    for first in range(start, stop, _ROWS_AT_A_TIME):
+        last = min(first + _ROWS_AT_A_TIME, stop)
+        flat: list[Any] = [None] * (width * (last - first))
+        for place, column in enumerate(columns):
+            some = column[first:last]
+            flat[place::width] = some.tolist() if isinstance(some, np.ndarray) else some
+        for at in range(0, len(flat), rows * width):
+            yield flat[at : at + rows * width]
+
+
+def _is_empty(values: Column) -> bool:
+    return not len(values) or (values[0] is None and list(values).count(None) == len(values))

@@ -142,7 +142,7 @@ class RunWriter:
         for rows, own in ((normal, lean | {"normal": normal.astype(int)}), (~normal, columns)):
             if rows.any():
                 kept = slice(None) if rows.all() else rows
-                insert(connection, "forecast_steps", {n: c[kept].tolist() for n, c in own.items()})
+                insert(connection, "forecast_steps", {n: c[kept] for n, c in own.items()})
 
         tables = [
             (id, table)
@@ -151,7 +151,7 @@ class RunWriter:
         ]
         if tables:
             results = [id for id, table in tables for _ in range(len(table))]
-            values = np.concatenate([table for _, table in tables]).T.tolist()
+            values = np.concatenate([table for _, table in tables]).T
             quantiles = {"result": results, **dict(zip(QUANTILE_COLUMNS, values, strict=True))}
             insert(connection, "forecast_quantiles", quantiles)
         if texts := list(chain.from_iterable(forecasts.warnings)):
