@@ -11,7 +11,7 @@ from arena.engine.keys import key_of
 from arena.forecasting import summary, tails
 from arena.store.competitions import IMPORTED, Competition, Entry, Outside, entered, read_entry
 from arena.store.rows import ForecastRow
-from arena.store.runs import drop_unused
+from arena.store.runs import drop_unused, run_row
 from arena.store.slots import Origin, SeriesSlots, outside_place, own_names, slots
 from arena.store.writer import RunWriter
 from arena.text import counted
@@ -79,7 +79,7 @@ def store_outside(writer: RunWriter, everyone: Mapping[str, Sequence[Entry]]) ->
     if not everyone:
         return []
     store, run, notes, before = writer.store, writer.run, [], set()
-    evaluation = json.loads(store.table("run_log").get(run)["experiment"])["evaluation"]
+    evaluation = json.loads(run_row(store, run)["experiment"])["evaluation"]
     asked = list(slots(store, run))
     for name, entries in everyone.items():
         place = outside_place(store, run, name)

@@ -32,7 +32,7 @@ from arena.store.connection import StorePath, store_path, transaction, writing
 from arena.store.failures import failure_summary
 from arena.store.ownership import HEARTBEAT_SECONDS
 from arena.store.rows import Block
-from arena.store.runs import drop_unused
+from arena.store.runs import drop_unused, run_row
 from arena.store.stored_run import StoredRun, read_run
 from arena.store.writer import RunWriter
 from arena.text import counted
@@ -125,7 +125,7 @@ def run_race(
                 fitted += sum(each.fits for each in backlogs)
         with transaction(store):
             mixed = run_log.name_automatic_methods(store, run)
-            if not store.table("run_log").get(run)["finished_at"]:
+            if not run_row(store, run)["finished_at"]:
                 store_outside(writer, {n: [Entry(False, own)] for n, own in race.outside.items()})
         store_combinations(writer, store_path(db), race.all_splits, entrants.combinations)
         with transaction(store):

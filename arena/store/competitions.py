@@ -92,8 +92,8 @@ def _from_json(quantiles: str | None) -> dict[float, float] | None:
 
 def entered(store: Database, competition: str) -> list[dict[str, Any]]:
     """The rows of `outside_entries` for a competition, whatever their target, oldest first."""
-    entries = store.table("outside_entries")
-    return list(entries.rows_where("competition = ?", [competition], order_by="id"))
+    query = "SELECT * FROM outside_entries WHERE competition = ? ORDER BY id"
+    return list(store.query(query, [competition]))
 
 
 def read_entry(store: Database, entry: Mapping[str, Any]) -> Entry:

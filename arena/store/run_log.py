@@ -13,6 +13,7 @@ from sqlite_utils import Database
 
 from arena.errors import ArenaError
 from arena.store.connection import transaction
+from arena.store.inserting import insert
 from arena.store.ownership import this_process
 from arena.store.runs import true_status
 from arena.store.series_data import add_series
@@ -53,8 +54,10 @@ def running(store: Database, header: RunHeader) -> Iterator[int]:
 
 def reopen(store: Database, run: int, header: RunHeader) -> None:
     """Note that the run has results to come, under the keys now in force, such as the timeout."""
-    changes = {"finished_at": None, "experiment": json.dumps(header.experiment)}
-    store.table("run_log").update(run, changes)
+    store.execute(
+        "UPDATE run_log SET finished_at = NULL, experiment = ? WHERE id = ?",
+        [json.dumps(header.experiment), run],
+    )
 
 
 def beat(store: Database, run: int) -> None:
@@ -64,24 +67,25 @@ def beat(store: Database, run: int) -> None:
 
 def name_automatic_methods(store: Database, run: int) -> list[str]:
     """Name each `auto` entrant after the method chosen. Returns the models that mixed two."""
-    mixed, entrants = [], store.table("run_entrants")
-    for entrant in list(entrants.rows_where("run = ? AND method = 'auto'", [run])):
-        place = run, entrant["entrant"]
+    mixed = []
+    query = "SELECT entrant, model FROM run_entrants WHERE run = ? AND method = 'auto'"
+    for entrant, model in store.execute(query, [run]).fetchall():
+        place = run, entrant
         methods = store.execute(
             """SELECT DISTINCT method FROM run_forecasts JOIN forecast_results ON id = result
             WHERE run = ? AND entrant = ? AND method != 'auto'""",
             place,
         ).fetchall()
         if len(methods) == 1:
-            entrants.update(place, {"method": methods[0][0]})
+            naming = "UPDATE run_entrants SET method = ? WHERE run = ? AND entrant = ?"
+            store.execute(naming, [*methods[0], *place])
         elif methods:
-            mixed.append(entrant["model"])
+            mixed.append(model)
     return mixed
 
 
 def _claim(store: Database, header: RunHeader) -> int:
-    runs = store.table("run_log")
-    for other in list(runs.rows_where("status = 'running'")):
+    for other in list(store.query("SELECT * FROM run_log WHERE status = 'running'")):
         if true_status(other) != "running":
             _release(store, other["id"], None)
         elif other["key"] == header.key:
@@ -92,9 +96,9 @@ def _claim(store: Database, header: RunHeader) -> int:
             )
     (recency,) = store.execute("SELECT coalesce(max(recency), 0) + 1 FROM run_log").fetchone()
     claim = {"status": "running", "owner": this_process(), "heartbeat": time.time()}
-    for known in list(runs.rows_where("key = ?", [header.key], select="id")):
-        runs.update(known["id"], claim | {"recency": recency})
-        return int(known["id"])
+    if known := store.execute("SELECT id FROM run_log WHERE key = ?", [header.key]).fetchone():
+        store.table("run_log").update(known[0], claim | {"recency": recency})
+        return int(known[0])
     return _begin(store, header, claim | {"recency": recency})
 
 
@@ -116,13 +120,14 @@ def _begin(store: Database, header: RunHeader, claim: Mapping[str, Any]) -> int:
         "versions": json.dumps(header.versions),
         "benchmark": header.benchmark,
     }
-    run = store.table("run_log").insert({**described, **claim}).last_rowid or 0
-    store.table("run_entrants").insert_all(
-        {"run": run, "entrant": place, "model": model, "method": method}
-        for place, (model, method) in enumerate(header.entrants)
+    insert(store.conn, "run_log", {name: [value] for name, value in {**described, **claim}.items()})
+    (run,) = store.execute("SELECT last_insert_rowid()").fetchone()
+    store.conn.executemany(
+        "INSERT INTO run_entrants (run, entrant, model, method) VALUES (?, ?, ?, ?)",
+        [(run, place, *entrant) for place, entrant in enumerate(header.entrants)],
     )
     add_series(store, run, header.series)
-    return run
+    return int(run)
 
 
 def now() -> str:

@@ -15,6 +15,12 @@ from arena.store.series_data import drop_unused_series
 from arena.store.sql import as_frame
 
 
+def run_row(store: Database, run: int) -> dict[str, Any]:
+    """Its row of `run_log`. sqlite-utils' `get` would first ask the schema four questions."""
+    (row,) = store.query("SELECT * FROM run_log WHERE id = ?", [run])
+    return row
+
+
 def true_status(run: Mapping[Any, Any]) -> str:
     """The status of a row of `run_log`, whose process may have died without a word."""
     if run["status"] != "running" or is_alive(run["owner"], run["heartbeat"]):

@@ -9,6 +9,7 @@ import numpy as np
 from sqlite_utils import Database
 
 from arena.store.competitions import IMPORTED
+from arena.store.runs import run_row
 
 
 class Origin(NamedTuple):
@@ -56,7 +57,7 @@ def slots(store: Database, run: int) -> Iterator[SeriesSlots]:
 
 def own_names(store: Database, run: int) -> set[str]:
     """Those that the run's experiment has taken: of models, combinations and `[[outside]]`."""
-    experiment = json.loads(store.table("run_log").get(run)["experiment"])
+    experiment = json.loads(run_row(store, run)["experiment"])
     made = store.table("run_entrants").rows_where("run = ? AND method != ?", [run, IMPORTED])
     return {each["model"] for each in made} | {e["name"] for e in experiment.get("outside", ())}
 

@@ -13,7 +13,7 @@ from sqlite_utils import Database
 
 from arena.errors import ArenaError, suggestion
 from arena.store.connection import StorePath, reading, store_path
-from arena.store.runs import find_run, true_status
+from arena.store.runs import find_run, run_row, true_status
 from arena.store.schema import STEP_COLUMNS
 from arena.store.series_data import further_columns
 from arena.store.sql import as_frame
@@ -271,11 +271,10 @@ def open_run(db: StorePath = None, run: int | str | None = None) -> StoredRun:
 
 
 def read_run(store: Database, path: Path, id: int) -> StoredRun:
-    header = store.table("run_log").get(id)
-    entrants = [
-        (each["model"], each["method"])
-        for each in store.table("run_entrants").rows_where("run = ?", [id], order_by="entrant")
-    ]
+    header = run_row(store, id)
+    entrants = store.execute(
+        "SELECT model, method FROM run_entrants WHERE run = ? ORDER BY entrant", [id]
+    ).fetchall()
     # A key's first half covers the series itself, and its second the further columns.
     series = store.execute(
         """SELECT name, hex(substr(key, 1, 16)), frequency FROM run_series

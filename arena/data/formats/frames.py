@@ -60,13 +60,15 @@ def _fingerprint(index: pd.Index) -> str:
 
 def frame_table(data: Any, spec: ExogSpec) -> Table:
     frame = _frame(data)
-    columns = [_column(name, cells) for name, cells in frame.items()]
     index = frame.index
     counted = index.nlevels == 1 and index.dtype.kind in "iu"
-    levels = [
-        _column("" if name is None else name, index.get_level_values(level))
+    named: list[tuple[Any, Any]] = [
+        ("" if name is None else name, index.get_level_values(level))
         for level, name in enumerate(index.names)
     ]
+    named += frame.items()
+    columns = [_column(name, cells) for name, cells in named]
+    levels, columns = columns[: index.nlevels], columns[index.nlevels :]
     lines = np.arange(1, len(frame) + 1)
     defaults: dict[str, Any] = {"season": getattr(data, "attrs", {}).get("season")}
     if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) and spec.date_column is None:
@@ -94,13 +96,12 @@ def frame_table(data: Any, spec: ExogSpec) -> Table:
                 table.time = levels[0]
                 defaults |= {"frequency": None, "stated": not positions or index[0] != 0}
     table.unit = "row"
-    types = [index.get_level_values(level).dtype for level in range(index.nlevels)]
-    for name, kind in zip([*index.names, *frame.columns], [*types, *frame.dtypes], strict=True):
+    for name, cells in named:
         if table.time is not None and table.time.name == _name(name):
-            defaults = _told_by(kind) | defaults
+            defaults = _told_by(cells.dtype) | defaults
     table.defaults = defaults
     known = getattr(data, "attrs", {}).get("arena", {})
-    if known.get("index") == _fingerprint(index):
+    if known and known.get("index") == _fingerprint(index):
         table.defaults |= {**known, "missing": "drop" if _complete(frame) else None}
     return table
 

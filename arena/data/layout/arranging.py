@@ -1,5 +1,6 @@
 """Named columns to a table with a time column, whichever way the periods run."""
 
+import collections
 import re
 from collections.abc import Sequence
 
@@ -15,14 +16,11 @@ from arena.timeseries.periods import part_of_year, readings
 
 def named_apart(columns: list[Column], first: int = 1) -> list[Column]:
     """The same columns, each with a name of its own. A repeated name stays as an alias."""
-    names = [column.name for column in columns]
-    repeated = {
-        name for name, count in zip(*np.unique(names, return_counts=True), strict=True) if count > 1
-    }
+    counts = collections.Counter(column.name for column in columns)
     for place, column in enumerate(columns, first):
         if not column.name:
             column.name = f"column {place}"
-        elif column.name in repeated:
+        elif counts[column.name] > 1:
             column.aliases = (*column.aliases, column.name)
             column.name = f"{column.name} (column {place})"
     return columns

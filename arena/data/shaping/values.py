@@ -114,9 +114,8 @@ class Values:
         """Tabs, bars, spaces and workbooks are used everywhere, and so say nothing of 1.234."""
         if self.spec.decimal or self.table.separator in (",", ";"):
             return False
-        typed = self.table.unit == "row" and any(
-            isinstance(c, str) and "." in c for c in column.cells[:200]
-        )
+        texts = () if column.holds_numbers or self.table.unit != "row" else column.cells[:200]
+        typed = any(isinstance(c, str) and "." in c for c in texts)
         if (self.table.separator is None and not typed) or self._marks_in_use:
             return False
         return any("." in text and is_number(text) for text in column.sample)
