@@ -21,6 +21,8 @@ class Autoregression(Fit):
     regime of each residual.
     """
 
+    hidden_states = False
+
     def __init__(
         self,
         lags: int,

@@ -83,6 +83,8 @@ class Fit:
         presample: how many values a simulator needs to start; by default, those that have no
             residual.
         normal_errors: false where the shocks are not normal, so that `auto` simulates.
+        hidden_states: false, on the class itself, where `simulator` ignores its `rng`, which may
+            then be None.
     """
 
     # Hidden from the type checker, so that a subclass may make each a field or a property.

@@ -16,17 +16,22 @@ _ROWS_AT_A_TIME = 16 * _ROWS_PER_STATEMENT
 def insert(
     connection: sqlite3.Connection,
     table: str,
-    columns: Mapping[str, Column],
+    columns: Mapping[str, Column | int],
     on_conflict: Literal["FAIL", "IGNORE", "REPLACE"] = "FAIL",
 ) -> int:
-    """Returns the number of rows inserted. The caller's transaction undoes a FAIL."""
+    """Returns the number of rows inserted. The caller's transaction undoes a FAIL.
+
+    A whole number stands for a column that has it in every row.
+    """
+    constant = {name: str(each) for name, each in columns.items() if isinstance(each, int)}
     # Python binds None several times as slowly as a number.
-    given = {name: values for name, values in columns.items() if not _is_empty(values)}
+    given = {n: c for n, c in columns.items() if not isinstance(c, int) and not _is_empty(c)}
     if not given:
         return 0
     count, before = len(next(iter(given.values()))), connection.total_changes
-    head = f"INSERT OR {on_conflict} INTO {table} ({', '.join(given)}) VALUES "
-    row, whole = f"({','.join('?' * len(given))})", count - count % _ROWS_PER_STATEMENT
+    head = f"INSERT OR {on_conflict} INTO {table} ({', '.join([*given, *constant])}) VALUES "
+    row = f"({','.join([*'?' * len(given), *constant.values()])})"
+    whole = count - count % _ROWS_PER_STATEMENT
     for rows, start, stop in ((_ROWS_PER_STATEMENT, 0, whole), (1, whole, count)):
         if start < stop:
             values = _values(list(given.values()), rows, start, stop)

@@ -95,8 +95,7 @@ class RunWriter:
 
     def _link(self, table: str, names: Sequence[str], columns: Iterable[Sequence[Any]]) -> None:
         links = dict(zip(names, columns, strict=True))
-        runs = [self.run] * len(links["series"])
-        insert(self.store.conn, table, {"run": runs, **links}, "REPLACE")
+        insert(self.store.conn, table, {"run": self.run, **links}, "REPLACE")
 
     def unlink(self, entrant: int) -> set[int]:
         """Take an entrant's forecasts from the run, and return the ids of their results."""
@@ -138,11 +137,13 @@ class RunWriter:
         # Where the view would give back these very quantiles from the mean and the sd.
         with np.errstate(all="ignore"):
             normal = (columns["mean"] + columns["sd"] * _SCORES == steps[_IMPLIED]).all(axis=0)
-        lean = {name: column for name, column in columns.items() if name not in NORMAL_SCORES}
-        for rows, own in ((normal, lean | {"normal": normal.astype(int)}), (~normal, columns)):
+        for rows, implied in ((normal, NORMAL_SCORES), (~normal, {})):
             if rows.any():
                 kept = slice(None) if rows.all() else rows
-                insert(connection, "forecast_steps", {n: c[kept] for n, c in own.items()})
+                own = {name: each[kept] for name, each in columns.items() if name not in implied}
+                marks = {"normal": 1} if implied else {}
+                marks |= {} if own["explosive"].any() else {"explosive": 0}
+                insert(connection, "forecast_steps", {**own, **marks})
 
         tables = [
             (id, table)

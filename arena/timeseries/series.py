@@ -76,8 +76,9 @@ class TimeSeries:
 
     def twin(self, name: str, values: np.ndarray) -> "TimeSeries":
         """Other untransformed values at the same periods: a quick `dataclasses.replace`."""
-        twin = object.__new__(TimeSeries)
-        fields = {**self.__dict__, "name": name, "values": values, "levels": values}
+        # A copy shares its keys with the original, and so takes half the memory.
+        twin, fields = object.__new__(TimeSeries), self.__dict__.copy()
+        fields["name"], fields["values"], fields["levels"] = name, values, values
         object.__setattr__(twin, "__dict__", fields)
         return twin
 

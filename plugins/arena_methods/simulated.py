@@ -1,7 +1,7 @@
 """Methods that run a fit's simulator, and differ in where the shocks come from."""
 
 from dataclasses import dataclass
-from typing import ClassVar, Literal, get_args
+from typing import Any, ClassVar, Literal, get_args
 
 import numpy as np
 
@@ -16,6 +16,13 @@ def check_sampling(sampling: str) -> None:
         raise ValueError(f'sampling must be "sobol" or "random", not {sampling!r}')
 
 
+def _simulator(request: arena.Request, paths: int) -> arena.Simulator:
+    # Seeding a stream takes as long as a compiled loop. A subclass may have added hidden states.
+    seeded = vars(type(request.fit)).get("hidden_states") is not False
+    rng: Any = request.state_rng if seeded else None
+    return request.fit.simulator(request.window, paths, rng)
+
+
 @dataclass(frozen=True)
 class Skeleton:
     """Iterates the model with every shock at zero; a point forecast only."""
@@ -25,7 +32,7 @@ class Skeleton:
     def forecast(self, request: arena.Request) -> arena.Forecast:
         fit = request.fit
         columns = np.shape(fit.residuals)[1] if np.ndim(fit.residuals) == 2 else 1
-        simulator = fit.simulator(request.window, 1, request.state_rng)
+        simulator = _simulator(request, 1)
         path = arena.simulate(simulator, request.horizon, lambda *_: np.zeros((1, columns)))
         return arena.Forecast(mean=path.mean, regime=path.regime)
 
@@ -46,7 +53,7 @@ class Simulation:
         raise NotImplementedError
 
     def forecast(self, request: arena.Request) -> arena.Forecast:
-        simulator = request.fit.simulator(request.window, self.paths, request.state_rng)
+        simulator = _simulator(request, self.paths)
         rng = request.sobol(self.paths) if self.sampling == "sobol" else request.rng
         return arena.simulate(simulator, request.horizon, self.shocks(request.fit, rng))
 

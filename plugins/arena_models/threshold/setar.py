@@ -39,6 +39,8 @@ class SETAR3(SETAR2):
 
 
 class SETARFit(ThresholdFit):
+    hidden_states = False
+
     def simulator(
         self, window: arena.Window, paths: int, rng: np.random.Generator
     ) -> arena.Simulator:
