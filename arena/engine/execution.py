@@ -7,7 +7,8 @@ import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from arena.contracts import untimed
 from arena.contracts.forecast import Forecast
@@ -32,7 +33,7 @@ IDLE = -1, 0, 0
 """Announced for the harness's own work, which is on no task's clock."""
 
 _SECONDS_BETWEEN_DELIVERIES = 0.25
-# Quick fits cost far less in a row, while their code is in the processor's cache.
+# Each stage costs far less many times in a row, while its code is in the processor's cache.
 _SECONDS_OF_FITS_AHEAD = 0.01
 
 Announce = Callable[[int, int, int], None]
@@ -59,23 +60,27 @@ def execute(
         deliver(doing.made.take(), clock.read() - delivered)
 
 
-_Fitted = tuple[Any, Fit, Window]
-"""A model, its fit, and the window that it was fitted to."""
+@dataclass(slots=True)
+class _Fitted:
+    """A fit to `window`, or its failure. It is `logged` once its details have been read."""
+
+    window: Window
+    model: Any = None
+    fit: Any = None
+    failure: str | None = None
+    seconds: float = 0.0
+    logged: bool = False
 
 
-class _Due(NamedTuple):
-    """A forecast that waits for others. `assignment` and `task` are numbers, to announce."""
-
-    assignment: int
-    task: int
-    sheet: Sheet
-    fitted: _Fitted
+_Due = tuple[int, int, Sheet, _Fitted]
+"""A forecast that waits for others. It begins with its assignment and its task, to announce."""
 
 
 class _Execution:
     """Makes a batch's fits and forecasts in turn, so that no state kept by a model has the future.
 
-    Forecasts wait for later fits only where the model is `stateless` or has `predict_many`.
+    Forecasts wait for later fits only where the model is `stateless` or has `predict_many`, and
+    the reading of a fit's details only where it is the first.
     """
 
     def __init__(
@@ -92,36 +97,41 @@ class _Execution:
     def steps(self, batch: Batch, announce: Announce) -> Iterator[None]:
         """Pauses after each fit and each forecast."""
         waiting: list[_Due] = []
-        many, began = False, 0.0
+        named_model, began = None, 0.0
+        many = stateless = False
         for number, assignment in enumerate(batch.assignments):
             # Under select = "once" each series has a model of its own.
-            if waiting and waiting[0].sheet.named_model is not assignment.named_model:
+            if named_model is not assignment.named_model:
                 yield from self._forecasts(waiting, many, announce)
             announce(*IDLE)
-            sheet, current = Sheet(assignment), None
+            sheet, named_model, current = Sheet(assignment), assignment.named_model, None
             windows = sheet.fit_windows()
             for task, (fitted_at, _, slot, _, _) in enumerate(sheet.tasks):
                 if fitted_at != current:
                     announce(number, task, FIT)
-                    current, fitted = fitted_at, self.fit(sheet, task, next(windows))
+                    current, fitted = fitted_at, self.fit(sheet, next(windows))
+                    if not (waiting or fitted.failure):
+                        many = batch.together and predicts_many(fitted.model)
+                        stateless = _is_stateless(fitted.model)
+                    if many or not stateless or fitted.failure or self.caught or slot == FIT_ALONE:
+                        self.log(sheet, task, fitted)
                     yield
                 if slot == FIT_ALONE:
                     continue
-                if isinstance(fitted, str):
-                    self.made.forecast(sheet, task, failure=fitted)
-                    continue
                 if not waiting:
                     began = time.perf_counter()
-                waiting.append(_Due(number, task, sheet, fitted))
-                many = batch.together and predicts_many(fitted[0])
-                early = time.perf_counter() - began < _SECONDS_OF_FITS_AHEAD
-                waits = many or (early and _is_stateless(fitted[0]))
-                if not waits or len(waiting) == MOST_WINDOWS:
+                waiting.append((number, task, sheet, fitted))
+                early = stateless and time.perf_counter() - began < _SECONDS_OF_FITS_AHEAD
+                if not (many or early) or len(waiting) == MOST_WINDOWS:
                     yield from self._forecasts(waiting, many, announce)
         yield from self._forecasts(waiting, many, announce)
 
     def _forecasts(self, waiting: list[_Due], many: bool, announce: Announce) -> Iterator[None]:
         """Empties `waiting`; with `many`, by one call where it can."""
+        for assignment, task, sheet, fitted in waiting:
+            if not fitted.logged:
+                announce(assignment, task, FIT)
+                self.log(sheet, task, fitted)
         predicted = {}
         if many and len(waiting) > 1:
             announce(*waiting[0][:2], MANY)
@@ -141,15 +151,15 @@ class _Execution:
 
     def _predicted(self, waiting: list[_Due]) -> dict[int, Forecast]:
         asked = [
-            (place, fit, _window(sheet, task, fitted_on))
-            for place, (_, task, sheet, (_, fit, fitted_on)) in enumerate(waiting)
-            if _method_name(sheet, task, fit) == "analytic"
+            (place, fitted.fit, _window(sheet, task, fitted.window))
+            for place, (_, task, sheet, fitted) in enumerate(waiting)
+            if not fitted.failure and _method_name(sheet, task, fitted.fit) == "analytic"
         ]
         if len(asked) < 2:
             return {}
         places, fits, windows = zip(*asked, strict=True)
-        model = self._fresh(waiting[0].sheet.named_model.model)
-        horizon = waiting[0].sheet.splits.target.longest
+        _, _, sheet, _ = waiting[0]
+        model, horizon = self._fresh(sheet.named_model.model), sheet.splits.target.longest
         # The first window has the most future beside it, so it is also forecast alone, and first.
         alone = copy.deepcopy(fits[0].predict(windows[0], horizon))
         forecasts = predicted_together(model, fits, windows, horizon)
@@ -158,32 +168,42 @@ class _Execution:
         # A warning belongs to one window, and only one at a time shows which.
         return {} if self._warnings() else dict(zip(places, forecasts, strict=True))
 
-    def fit(self, sheet: Sheet, task: int, window: Window) -> _Fitted | str:
-        """The fit, or its failure."""
-        began = self.clock.read()
-        model = details = chosen = failure = None
-        fitted: _Fitted | str
+    def fit(self, sheet: Sheet, window: Window) -> _Fitted:
+        fitted, began = _Fitted(window), self.clock.read()
         try:
             if sheet.refusal:
                 raise ArenaError(sheet.refusal)
-            model = self._fresh(_opened(sheet.named_model))
-            fit = checked_fit(model, window)
-            details, chosen = details_of(fit, window), as_json(fit.chosen)
-            fitted = model, fit, window
+            fitted.model = self._fresh(_opened(sheet.named_model))
+            fitted.fit = checked_fit(fitted.model, window)
         except self.fatal:
             raise
         except BaseException as error:
-            fitted = failure = _failure(sheet.named_model.name, error, model)
-        seconds = self.clock.read() - began
-        warned = "\n".join(self._warnings()) if self.caught else None
-        self.made.fit(sheet, task, seconds, details, chosen, warned or None, failure)
+            fitted.failure = _failure(sheet.named_model.name, error, fitted.model)
+        fitted.seconds = self.clock.read() - began
         return fitted
+
+    def log(self, sheet: Sheet, task: int, fitted: _Fitted) -> None:
+        """Reading its details may yet fail a fit."""
+        began, details, chosen = self.clock.read(), None, None
+        try:
+            if not fitted.failure:
+                details, chosen = details_of(fitted.fit, fitted.window), as_json(fitted.fit.chosen)
+        except self.fatal:
+            raise
+        except BaseException as error:
+            fitted.failure = _failure(sheet.named_model.name, error, fitted.model)
+        seconds, fitted.logged = fitted.seconds + self.clock.read() - began, True
+        warned = "\n".join(self._warnings()) if self.caught else None
+        self.made.fit(sheet, task, seconds, details, chosen, warned or None, fitted.failure)
 
     def forecast(
         self, sheet: Sheet, task: int, fitted: _Fitted, made: Forecast | None = None
     ) -> None:
         """`made` is the forecast, where a call for many windows has given it."""
-        model, fit, fitted_on = fitted
+        if fitted.failure:
+            self.made.forecast(sheet, task, failure=fitted.failure)
+            return
+        model, fit, fitted_on = fitted.model, fitted.fit, fitted.window
         splits, (_, origin, slot, _, _) = sheet.splits, sheet.tasks[task]
         entrant, window = sheet.named_model.entrants[slot], _window(sheet, task, fitted_on)
         name, horizon = entrant.method_name, splits.target.longest

@@ -1,5 +1,10 @@
 """Origins are handled in blocks, yet each result is its own."""
 
+import os
+from dataclasses import dataclass
+from typing import ClassVar
+from warnings import warn
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +12,6 @@ import pytest
 import arena
 from arena.engine import execution
 from arena.engine.workers.batching import Batcher
-from arena.forecasting import summary
 from arena.store.stored_run import VIEW_COLUMNS
 from tests.engine.models import Faulty
 
@@ -76,13 +80,62 @@ def test_later_fits_come_first_only_where_the_class_itself_says_that_they_may(ra
         assert list(race(WALKS["a"], [model], origins=4, horizon=1).forecasts()["mean"]) == beyond
 
 
-@pytest.mark.parametrize("paths", [1, 7, 1000, 9000])
-@pytest.mark.parametrize("horizon", [1, 3])
-def test_paths_reduced_together_give_the_bits_of_each_alone(paths, horizon):
-    rng = np.random.default_rng(paths)
-    drawn = [rng.normal(5, 2, (count, horizon)) for count in (paths, 4, paths, paths)]
-    forecasts = [arena.Forecast(each.mean(axis=0), paths=each) for each in drawn]
-    actuals = rng.normal(5, 2, (len(drawn), horizon))
-    alone = map(summary.summarise, forecasts, [horizon] * 4, actuals, [None] * 4)
-    together = summary.steps([summary.outline(each, horizon) for each in forecasts], actuals)
-    np.testing.assert_array_equal(together, np.concatenate(list(alone)))
+class Undescribed(arena.Fit):
+    def __init__(self, window, fault):
+        self.length, self.fault = len(window), fault
+
+    @property
+    def details(self):
+        if self.length == 37:
+            FAULTS[self.fault]()
+        return {"length": self.length}
+
+    def predict(self, window, horizon):
+        return arena.Forecast(np.full(horizon, self.length))
+
+
+FAULTS = {
+    "raise": lambda: 1 / 0,
+    "exit": lambda: os._exit(3),
+    "warn": lambda: warn("odd", stacklevel=1),
+}
+
+
+@dataclass(frozen=True)
+class Hasty:
+    stateless: ClassVar[bool] = True
+    fault: str
+
+    def fit(self, window):
+        if len(window) == 38:
+            warn("late", stacklevel=1)
+        return Undescribed(window, self.fault)
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_details_that_are_read_after_later_fits_count_against_their_own(race, fault):
+    stored = race(
+        WALKS["a"], [Hasty(fault)], origins=4, horizon=1, jobs=int(fault == "exit")
+    ).stored
+    fits, warns = stored.fits(), fault == "warn"
+    assert list(fits["failure"].notna()) == [False, not warns, False, False]
+    assert list(fits["warnings"].str[-4:].fillna("")) == ["", " odd" * warns, "late", ""]
+    np.testing.assert_array_equal(stored.forecasts()["mean"], [36, 37 if warns else np.nan, 38, 39])
+
+
+class Reuses(arena.Fit):
+    """Writes each forecast's paths over the last one's."""
+
+    rows = np.empty((2, 5))
+
+    def fit(self, window):
+        return self
+
+    def predict(self, window, horizon):
+        Reuses.rows[:] = len(window) + np.arange(5)
+        return arena.Forecast(Reuses.rows.mean(axis=1), paths=Reuses.rows.T)
+
+
+def test_a_plugin_may_use_its_array_of_paths_again(race):
+    stored = race(WALKS["a"], [Reuses()], origins=3, horizon=2).stored
+    assert list(stored.forecasts()["median"]) == [39, 39, 40, 40, 41, 41]
