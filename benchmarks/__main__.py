@@ -25,7 +25,7 @@ from benchmarks.head_to_head import HeadToHead
 from benchmarks.peer_processes import PythonPeers, RPeers
 from benchmarks.profile import race_profile
 from benchmarks.timing import duration, one_core
-from benchmarks.writer import workers_per_writer
+from benchmarks.writer import against_first_release, workers_per_writer
 
 HERE = Path(__file__).parent
 PAGE = HERE.parent / "docs" / "performance.md"
@@ -51,9 +51,11 @@ def harness(folder: Path, options: argparse.Namespace) -> Found:
 
 
 def writer(folder: Path, _options: argparse.Namespace) -> Found:
-    costs, db = _shown(workers_per_writer(folder)), scaling.m3_store(folder)
+    with one_core():
+        figures, costs = _shown(against_first_release(folder)), _shown(workers_per_writer(folder))
+        db = scaling.m3_store(folder)
     forecasts = arena.sql("SELECT count(*) FROM forecasts", db).iloc[0, 0]
-    return {"costs": costs, "per_forecast": db.stat().st_size / forecasts}
+    return {"figures": figures, "costs": costs, "per_forecast": db.stat().st_size / forecasts}
 
 
 def many(folder: Path, _options: argparse.Namespace) -> Found:

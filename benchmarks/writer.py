@@ -1,26 +1,26 @@
 """How many workers the one process that writes the store can keep up with."""
 
+import itertools
 import json
 import logging
 import os
 import shutil
 import subprocess
 import sys
-import tarfile
 import time
-from io import BytesIO
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 import arena
-from benchmarks.timing import Figure, duration, seconds_in_children
+from benchmarks.timing import Figure, duration, seconds_in_children, timed
 
 MODELS = ("ar", "setar2", "ar_garch", "arima", "bbf")
 ROOT = Path(__file__).resolve().parents[1]
 FIRST_RELEASE = "0fbf006"
-_ROUNDS = 5
+_ROUNDS, _SERIES, _ORIGINS = 5, 100, 60
+_DESIGN: dict[str, Any] = {"columns": "all", "horizon": 8}
 
 
 class Costs(NamedTuple):
@@ -32,16 +32,20 @@ class Costs(NamedTuple):
 
 def costs_of(model: str, db: Path) -> Costs:
     """It runs in the first release too, so it uses only what that has."""
-    gdp = arena.read("builtin:us-macro", column="realgdp", transform="growth")
-    keys: dict[str, Any] = {"columns": "all", "horizon": 8, "jobs": 1, "progress": False}
-    arena.race(gdp.to_frame(), [model], origins=1, db=db.with_suffix(".warm"), **keys)
-    copies = pd.DataFrame({f"copy {n}": gdp for n in range(100 if model in MODELS[:3] else 15)})
+    keys: dict[str, Any] = {"jobs": 1, "progress": False, **_DESIGN}
+    arena.race(_copies(1), [model], db=db.with_suffix(".warm"), origins=1, **keys)
+    copies = _copies(_SERIES if model in MODELS[:3] else 15)
     parent, worker = time.process_time(), seconds_in_children()
-    arena.race(copies, [model], origins=60, db=db, **keys)
-    origins = 60 * copies.shape[1]
+    arena.race(copies, [model], db=db, origins=_ORIGINS, **keys)
+    origins = _ORIGINS * copies.shape[1]
     return Costs(
         (seconds_in_children() - worker) / origins, (time.process_time() - parent) / origins
     )
+
+
+def _copies(count: int) -> pd.DataFrame:
+    gdp = arena.read("builtin:us-macro", column="realgdp", transform="growth")
+    return pd.DataFrame({f"copy {n}": gdp for n in range(count)})
 
 
 def workers_per_writer(folder: Path) -> list[tuple[str, float, float]]:
@@ -50,27 +54,39 @@ def workers_per_writer(folder: Path) -> list[tuple[str, float, float]]:
 
 def against_first_release(folder: Path) -> list[Figure]:
     """For workers that cost what they did then, so that a quicker one is not held against us."""
+    from benchmarks.replay import Replay  # Here, since the first release cannot import it.
+
     archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True)
     if archive.returncode:
         return []  # The page then says that the history is missing.
-    with tarfile.open(fileobj=BytesIO(archive.stdout)) as files:
-        files.extractall(then := folder / "first-release", filter="data")
+    (then := folder / "first-release").mkdir()
+    subprocess.run(["tar", "-x"], input=archive.stdout, cwd=then, check=True)
     shutil.copytree(ROOT / "benchmarks", then / "benchmarks", dirs_exist_ok=True)
+    stores = (folder / f"writer-{number}.db" for number in itertools.count())
+    replay, copies = Replay(), _copies(_SERIES)
+    replayed = timed(
+        lambda: replay.race(copies, "setar2", next(stores), origins=_ORIGINS, **_DESIGN)
+    )
+    replayed()
     rounds = [
-        [_in_checkout(each, folder / f"{each.name}-{turn}.db") for each in (then, ROOT)]
-        for turn in range(_ROUNDS)
+        (
+            *_in_checkout(then, next(stores)),
+            _in_checkout(ROOT, next(stores)).writer,
+            replayed()[0] / _SERIES / _ORIGINS,
+        )
+        for _ in range(_ROUNDS)
     ]
-    old, new = (Costs(*map(min, zip(*own, strict=True))) for own in zip(*rounds, strict=True))
+    worker, old, waiting, busy = map(min, zip(*rounds, strict=True))
+
+    def figure(work: str, writer: float, reach: int | None, aim: int | None) -> Figure:
+        measured = f"{duration(writer)} against {duration(worker)}"
+        return Figure(work, "the first release's worker", worker / writer, measured, reach, aim)
+
     return [
-        Figure(
-            work, "a worker of the first release", old.worker / writer,
-            f"{duration(writer)} against {duration(old.worker)}", reach, aim,
-        )
-        for work, writer, reach, aim in (
-            ("the writer, for `setar2`", new.writer, 25, 50),
-            ("the first release's writer", old.writer, None, None),
-        )
-    ]  # fmt: skip
+        figure("the writer, kept busy", busy, 25, 50),
+        figure("the writer, waiting for one worker", waiting, 25, 50),
+        figure("the first release's writer, waiting for one worker", old, None, None),
+    ]
 
 
 def _in_checkout(checkout: Path, db: Path) -> Costs:
