@@ -13,6 +13,7 @@ import hashlib
 import math
 from collections.abc import Callable
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 
@@ -87,7 +88,7 @@ class SobolPoints:
             normals = _normal_cells().take(digits >> (_BITS - _CELL_BITS)).astype(float)
             tails = np.isnan(normals).ravel().nonzero()[0]
             normals.put(tails, (digits.take(tails) + 0.5) * 2.0**-_BITS)
-        values = normals.ravel().data
+        values: Any = normals.ravel().data
         for place in tails.tolist():
             values[place] = _normal_quantile(values[place])
         return normals

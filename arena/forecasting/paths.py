@@ -41,7 +41,8 @@ def reduced(rows: np.ndarray, actuals: np.ndarray, levels: tuple[float, ...]) ->
     if worth_compiling(rows.size):
         found = np.empty((len(rows), len(levels) + 3))
         room = np.empty(count), np.empty((2, count), np.uint32)
-        if reduce_rows(rows, actuals, places, weights, found, *room):
+        # A copy, since numba would compile again for a strided array.
+        if reduce_rows(rows, actuals.copy(), places, weights, found, *room):
             return found
     with np.errstate(all="ignore"):
         return _reduced(np.sort(rows), actuals, places, weights)

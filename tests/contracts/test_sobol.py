@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import arena
+from arena.contracts import sobol
 from arena.contracts.sobol import DIMENSIONS, direction_numbers
 
 
@@ -44,6 +45,15 @@ def test_normals_are_the_quantiles_of_the_uniforms():
     found = points(paths).standard_normal(paths)
     np.testing.assert_allclose(stats.norm.cdf(found), stats.norm.cdf(expected), atol=2**-17)
     np.testing.assert_allclose(found, expected, atol=0.005)
+
+
+@given(st.sampled_from([1, 7, 1000, 5000]), st.integers(1, 2 * DIMENSIONS + 1), st.integers(0, 999))
+def test_kernel_looks_up_the_very_normals_that_numpy_does(paths, steps, seed):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sobol, "worth_compiling", lambda _: True)
+        compiled, drawn = sobol.normals(points(paths, seed), (steps, paths)), points(paths, seed)
+        patch.setattr(sobol, "worth_compiling", lambda _: False)
+        np.testing.assert_array_equal(compiled, [drawn.standard_normal(paths) for _ in compiled])
 
 
 def test_a_single_path_is_an_exact_sample():

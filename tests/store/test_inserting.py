@@ -3,6 +3,8 @@
 import sqlite3
 from contextlib import closing
 
+import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -23,3 +25,15 @@ def test_columns_arrive_as_their_rows_would(rows):
             connection.execute(f"SELECT * FROM {t}").fetchall() for t in ("ours", "plain")
         )
     assert (ours, count) == (plain, len(plain))
+
+
+@pytest.mark.parametrize("count", [1, 16, 256, 257, 1000])
+def test_arrays_and_constants_arrive_whole(count):
+    with closing(sqlite3.connect(":memory:")) as connection:
+        connection.execute("CREATE TABLE t (a INTEGER, b REAL, c INTEGER, d TEXT)")
+        numbers, texts = np.arange(count), list(map(str, range(count)))
+        assert (
+            insert(connection, "t", {"c": -7, "a": numbers, "b": numbers / 3, "d": texts}) == count
+        )
+        rows = connection.execute("SELECT * FROM t").fetchall()
+    assert rows == [(n, n / 3, -7, str(n)) for n in range(count)]

@@ -62,7 +62,7 @@ def search(
     order, so that both have the same sample and the same candidates.
     """
     regimes = len(orders)
-    highest, *choices = _as_arrays(tuple(orders), tuple(delays))
+    highest, tried_delays, tried_orders = _as_arrays(tuple(orders), tuple(delays))
     largest = max(largest, highest)
     start = max(start, largest, delays[-1])
     n = len(y) - start
@@ -78,7 +78,8 @@ def search(
         z,
         z.argsort(kind="stable"),
         start,
-        *choices,
+        tried_delays,
+        tried_orders,
         least,
         _NOT_FIXED if thresholds is None else np.array(thresholds, dtype=float),
         *_penalties(criterion, n.bit_length()),
@@ -139,7 +140,9 @@ def _plain(values: np.ndarray) -> np.ndarray:
 
 
 @functools.lru_cache(maxsize=256)
-def _as_arrays(orders: tuple[tuple[int, int], ...], delays: tuple[int, ...]) -> tuple[Any, ...]:
+def _as_arrays(
+    orders: tuple[tuple[int, int], ...], delays: tuple[int, ...]
+) -> tuple[int, np.ndarray, np.ndarray]:
     """The highest order, and then the kernel's `delays` and `orders`."""
     return max(high for _, high in orders), np.array(delays, np.int64), np.array(orders, np.int64)
 

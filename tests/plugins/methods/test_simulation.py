@@ -175,3 +175,17 @@ def test_compiled_loop_gives_the_very_paths_of_single_steps(gdp, name, sobol, sh
         np.testing.assert_array_equal(whole.paths, steps.paths)
         np.testing.assert_array_equal(whole.mean, steps.mean)
         assert whole.regime == steps.regime
+
+
+@pytest.mark.parametrize("method", [Skeleton(), MonteCarlo()])
+def test_a_subclass_gets_a_generator_though_its_parent_has_no_hidden_states(method):
+    given = []
+
+    class Hidden(arena.Autoregression):
+        def simulator(self, window, paths, rng):
+            given.append(rng)
+            return super().simulator(window, paths, rng)
+
+    fit, window = Hidden(1, lambda past: past[:, 0], [1.0, -1.0]), arena.Window([1.0, 2.0])
+    forecast(method, fit, window)
+    assert [type(each) for each in given] == [np.random.Generator]
