@@ -1,6 +1,7 @@
 """Where the time of a small race goes, part by part."""
 
 import itertools
+import time
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +14,11 @@ from arena.registry import Registry
 from benchmarks.head_to_head import FIRST_ORIGIN, HORIZON, SETAR
 from benchmarks.timing import in_turns, timed
 
-MODELS = (SETAR, "arima:order=[2,0,1]", "ar_garch:order=2", "ar:order=2")
+MODELS = (SETAR, "arima:order=[2,0,1]", "ar_garch:order=2", "ar:order=2", "naive")
 
 
 def race_profile(folder: Path) -> dict[str, list[float]]:
-    """Per origin: the fit, the forecast, its summary, the run's set-up, and the whole race."""
+    """Per origin: the fit, the forecast, its summary, the set-up, the race, and its writer."""
     return {model.partition(":")[0]: _parts(model, folder) for model in MODELS}
 
 
@@ -39,6 +40,11 @@ def _parts(name: str, folder: Path) -> list[float]:
         db = folder / f"profile-{name.partition(':')[0]}-{next(numbers)}.db"
         arena.race(gdp, [name], horizon=HORIZON, db=db, jobs=1, progress=False, **origins)
 
+    def without_its_worker() -> tuple[float, None]:
+        began = time.process_time()
+        race(first_origin=FIRST_ORIGIN)
+        return time.process_time() - began, None
+
     made, numbers = forecast(), itertools.count()
     actuals = np.ones((len(made), HORIZON))
     sides = (
@@ -48,4 +54,5 @@ def _parts(name: str, folder: Path) -> list[float]:
         lambda: race(origins=1),
         lambda: race(first_origin=FIRST_ORIGIN),
     )
-    return [seconds / len(windows) for seconds, _ in in_turns(*map(timed, sides), rounds=20)]
+    best = in_turns(*map(timed, sides), without_its_worker, rounds=20)
+    return [seconds / len(windows) for seconds, _ in best]

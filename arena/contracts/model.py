@@ -177,7 +177,7 @@ class Model(Protocol):
         libraries: the distributions whose versions could change its results.
         caveat: on the class, a sentence for every table that scores it.
         stateless: true, on the class itself, where its fits keep nothing outside themselves, so
-            that a race may make later ones before it forecasts from this one.
+            that a race may make later ones before it reads this one's details and forecasts.
         predict_many: `(fits, windows, horizon)`, which returns in one call what each fit's
             `predict` gives for its window. They are of any origins and series, so none may
             inform another.
