@@ -57,7 +57,7 @@ class SobolPoints:
     ) -> None:
         self.paths, self._shifts, self._rng = paths, shifts, rng
         self._taken = 0
-        self._raw: np.ndarray
+        self._shift: np.ndarray
         self._order: np.ndarray | None = None
 
     @property
@@ -76,7 +76,7 @@ class SobolPoints:
 
     def _uniforms(self, shape: tuple[int, int]) -> np.ndarray:
         digits, shifts = self._next(*shape)
-        return ((digits ^ (shifts >> _BITS)[:, None]) + 0.5) * 2.0**-_BITS
+        return ((digits ^ shifts[:, None]) + 0.5) * 2.0**-_BITS
 
     def _normals(self, shape: tuple[int, int]) -> np.ndarray:
         digits, shifts = self._next(*shape)
@@ -84,28 +84,30 @@ class SobolPoints:
             normals, room = np.empty(shape), np.empty(digits.size, np.intp)
             tails = room[: _look_up(digits, shifts, _normal_cells(), normals, room)]
         else:
-            digits = digits ^ (shifts >> _BITS).astype(np.uint32)[:, None]
+            digits = digits ^ shifts[:, None]
             normals = _normal_cells().take(digits >> (_BITS - _CELL_BITS)).astype(float)
             tails = np.isnan(normals).ravel().nonzero()[0]
-            normals.put(tails, (digits.take(tails) + 0.5) * 2.0**-_BITS)
+            for place in tails.tolist():
+                normals.flat[place] = (digits.item(place) + 0.5) * 2.0**-_BITS
         values: Any = normals.ravel().data
         for place in tails.tolist():
             values[place] = _normal_quantile(values[place])
         return normals
 
     def _next(self, count: int, paths: int) -> tuple[np.ndarray, np.ndarray]:
-        """A row for each of the next `count` dimensions, and a number whose top half shifts it."""
+        """A row for each of the next `count` dimensions, and the shift of each."""
         if paths != self.paths:
             raise ValueError(f"Sobol points give one value per path, {self.paths}, not {paths}")
         first = self._taken % DIMENSIONS
         if first == 0:
-            self._raw = self._shifts.bit_generator.random_raw(DIMENSIONS)
+            raw = self._shifts.bit_generator.random_raw(DIMENSIONS)
+            self._shift = (raw >> _BITS).astype(np.uint32)
             if self._taken:
                 self._order = self._shifts.permutation(paths)
         stop = min(first + count, DIMENSIONS)
         self._taken += stop - first
         small = (stop - first) * paths <= _MOST_DIGITS_KEPT
-        digits, shifts = (_kept if small else _table)(first, stop, paths), self._raw[first:stop]
+        digits, shifts = (_kept if small else _table)(first, stop, paths), self._shift[first:stop]
         if self._order is not None:
             digits = digits.take(self._order, axis=1)
         if later := count - len(digits):
@@ -185,7 +187,7 @@ def _look_up(
     """Finds normals, but uniforms in the tails. Returns how many places it has put in `tails`."""
     count, paths = 0, digits.shape[1]
     for row in range(len(digits)):
-        shift, own, normals = shifts[row] >> np.uint64(_BITS), digits[row], found[row]
+        shift, own, normals = shifts[row], digits[row], found[row]
         for path in range(paths):
             shifted = own[path] ^ shift
             normal = normals[path] = cells[shifted >> np.uint64(_BITS - _CELL_BITS)]

@@ -79,8 +79,8 @@ _Due = tuple[int, int, Sheet, _Fitted]
 class _Execution:
     """Makes a batch's fits and forecasts in turn, so that no state kept by a model has the future.
 
-    Forecasts wait for later fits only where the model is `stateless` or has `predict_many`, and
-    the reading of a fit's details only where it is the first.
+    Forecasts wait for later fits only where the model is `stateless` or has `predict_many`. A
+    fit's details wait too, if it is `stateless`.
     """
 
     def __init__(
@@ -103,6 +103,7 @@ class _Execution:
             # Under select = "once" each series has a model of its own.
             if named_model is not assignment.named_model:
                 yield from self._forecasts(waiting, many, announce)
+                many = stateless = False
             announce(*IDLE)
             sheet, named_model, current = Sheet(assignment), assignment.named_model, None
             windows = sheet.fit_windows()

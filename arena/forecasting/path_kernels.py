@@ -1,4 +1,4 @@
-"""What `paths.reduced` does with NumPy, to the same bits and in a third of the time."""
+"""What `paths.reduced` does with NumPy, to the same bits."""
 
 import math
 
@@ -6,6 +6,8 @@ import numpy as np
 
 from arena.contracts.kernel import kernel
 
+LANES = 64
+"""A sum is taken in so many interleaved parts: an order that a loop and NumPy both keep quickly."""
 _MOST_MOVES_PER_PATH = 20
 
 
@@ -57,8 +59,9 @@ def reduce_rows(
     found: np.ndarray,
     ordered: np.ndarray,
     work: np.ndarray,
+    parts: np.ndarray,
 ) -> bool:
-    """Fills `found`, unless a row is too crowded to sort. `ordered` and `work` are room."""
+    """Fills `found`, unless a row is too crowded to sort. The last three are room."""
     count, levels = len(ordered), len(places)
     for row in range(len(rows)):
         if not bucket_sort(rows[row], ordered, work[0], work[1]):
@@ -68,14 +71,21 @@ def reduce_rows(
             lower, upper = ordered[below], ordered[below + (below + 1 < count)]
             found[row, level] = lower + (places[level] - below) * (upper - lower)
         centre, actual, at_most = ordered[count // 2], actuals[row], 0
+        for lane in range(4 * LANES):
+            parts[lane] = 0.0
+        for first in range(0, count, LANES):
+            some, own_weights = ordered[first : first + LANES], weights[first:]
+            for lane in range(len(some)):
+                centred = some[lane] - centre
+                parts[lane] += centred
+                parts[LANES + lane] += centred * centred
+                parts[2 * LANES + lane] += centred * own_weights[lane]
+                parts[3 * LANES + lane] += abs(some[lane] - actual)
+                at_most += some[lane] <= actual
         total = squares = spread = distance = 0.0
-        for path in range(count):
-            centred = ordered[path] - centre
-            total += centred
-            squares += centred * centred
-            spread += centred * weights[path]
-            distance += abs(ordered[path] - actual)
-            at_most += ordered[path] <= actual
+        for lane in range(LANES):
+            total, squares = total + parts[lane], squares + parts[LANES + lane]
+            spread, distance = spread + parts[2 * LANES + lane], distance + parts[3 * LANES + lane]
         found[row, levels] = math.sqrt(squares / count - (total / count) * (total / count))
         found[row, levels + 1] = distance / count - spread
         found[row, levels + 2] = (at_most + 0.5) / (count + 1) + 0 * actual

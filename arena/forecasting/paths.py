@@ -6,10 +6,11 @@ import numpy as np
 
 from arena.contracts.kernel import worth_compiling
 from arena.errors import FitError
-from arena.forecasting.path_kernels import reduce_rows
+from arena.forecasting.path_kernels import LANES, reduce_rows
 
 Bounds = tuple[float, float]
 _SAFE_TO_SQUARE = 1e140
+_VALUES_AT_A_TIME = 20_000  # NumPy makes several copies of them.
 
 
 def by_horizon(paths: np.ndarray, horizon: int) -> np.ndarray:
@@ -40,33 +41,41 @@ def reduced(rows: np.ndarray, actuals: np.ndarray, levels: tuple[float, ...]) ->
     places, weights = _ranks(count, levels)
     if worth_compiling(rows.size):
         found = np.empty((len(rows), len(levels) + 3))
-        room = np.empty(count), np.empty((2, count), np.uint32)
+        room = np.empty(count), np.empty((2, count), np.uint32), np.empty(4 * LANES)
         # A copy, since numba would compile again for a strided array.
         if reduce_rows(rows, actuals.copy(), places, weights, found, *room):
             return found
+    step = max(_VALUES_AT_A_TIME // count, 1)
+    pieces = (slice(at, at + step) for at in range(0, len(rows), step))
     with np.errstate(all="ignore"):
-        return _reduced(np.sort(rows), actuals, places, weights)
+        return np.concatenate(
+            [_reduced(np.sort(rows[at]), actuals[at], places, weights) for at in pieces]
+        )
 
 
 def _reduced(
     ordered: np.ndarray, actuals: np.ndarray, places: np.ndarray, weights: np.ndarray
 ) -> np.ndarray:
-    count, below = ordered.shape[1], places.astype(np.intp)
-    lower, upper = ordered[:, below], ordered.take(below + 1, axis=1, mode="clip")
+    (horizon, count), below = ordered.shape, places.astype(np.intp)
+    terms, parts = np.zeros((horizon, count + -count % LANES)), np.empty((4, horizon, LANES))
     # From the median: at levels near 1e6 the sums would cancel.
-    centred, errors = ordered - ordered[:, count // 2, None], ordered - actuals[:, None]
-    # Running sums, since the kernel must add in the same order.
-    total, squares, spread, distance = (
-        each.cumsum(axis=1)[:, -1] for each in (centred, centred**2, centred * weights, abs(errors))
-    )
-    return np.column_stack(
-        [
-            lower + (places - below) * (upper - lower),
-            np.sqrt(squares / count - (total / count) ** 2),
-            distance / count - spread,
-            ((errors <= 0).sum(axis=1) + 0.5) / (count + 1) + 0 * actuals,
-        ]
-    )
+    centred, own = ordered - ordered[:, count // 2, None], terms[:, :count]
+    # Both kinds of sum add one by one, as the kernel does. One along the last axis would not.
+    add_up = functools.partial(np.add.reduce, terms.reshape(horizon, -1, LANES), 1)
+    for factor, part in zip((1.0, centred, weights), parts, strict=False):
+        np.multiply(centred, factor, out=own)
+        add_up(out=part)
+    np.abs(np.subtract(ordered, actuals[:, None], out=centred), out=own)
+    add_up(out=parts[3])
+    total, squares, spread, distance = parts.cumsum(axis=2)[..., -1]
+    at_most = [row.searchsorted(at, "right") for row, at in zip(ordered, actuals, strict=True)]
+    lower, upper = ordered.take(below, axis=1), ordered.take(below + 1, axis=1, mode="clip")
+    found = np.empty((horizon, len(places) + 3))
+    found[:, :-3] = lower + (places - below) * (upper - lower)
+    found[:, -3] = np.sqrt(squares / count - (total / count) ** 2)
+    found[:, -2] = distance / count - spread
+    found[:, -1] = (np.array(at_most) + 0.5) / (count + 1) + 0 * actuals
+    return found
 
 
 @functools.lru_cache(maxsize=8)

@@ -32,7 +32,7 @@ def both_ways(rows, actuals):
 
 @pytest.mark.parametrize("shape", SHAPES)
 @given(
-    count=st.integers(1, 40) | st.sampled_from([1000, 9001]),
+    count=st.integers(1, 140) | st.sampled_from([1000, 9001]),
     level=st.sampled_from([0, -1e6]),
     scale=st.sampled_from([1, 1e-310, 1e60]),
     seed=st.integers(0, 999),
@@ -49,9 +49,9 @@ def test_kernel_gives_the_bits_of_numpy(shape, count, level, scale, seed):
 @pytest.mark.parametrize(("shape", "sorts"), [("normal", True), ("ties", True), ("crowded", False)])
 def test_kernel_leaves_only_crowded_paths_to_numpy(monkeypatch, shape, sorts):
     monkeypatch.setattr(paths, "worth_compiling", lambda _: True)
-    monkeypatch.setattr(paths, "_reduced", lambda *_: None)
+    monkeypatch.setattr(paths, "_reduced", lambda ordered, *_: np.full((len(ordered), 12), np.nan))
     rows = SHAPES[shape](np.random.default_rng(0), (2, 1000))
-    assert (paths.reduced(rows, np.zeros(2), LEVELS) is not None) == sorts
+    assert np.isfinite(paths.reduced(rows, np.zeros(2), LEVELS)).all() == sorts
 
 
 @pytest.mark.parametrize("level", [0, 1e9])
