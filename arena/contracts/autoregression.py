@@ -21,8 +21,6 @@ class Autoregression(Fit):
     regime of each residual.
     """
 
-    hidden_states = False
-
     def __init__(
         self,
         lags: int,

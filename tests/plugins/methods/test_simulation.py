@@ -181,7 +181,10 @@ def test_compiled_loop_gives_the_very_paths_of_single_steps(gdp, name, sobol, sh
 def test_a_subclass_gets_a_generator_though_its_parent_has_no_hidden_states(method):
     given = []
 
-    class Hidden(arena.Autoregression):
+    class Plain(arena.Autoregression):
+        hidden_states = False
+
+    class Hidden(Plain):
         def simulator(self, window, paths, rng):
             given.append(rng)
             return super().simulator(window, paths, rng)
