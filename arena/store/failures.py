@@ -10,18 +10,10 @@ from arena.text import counted
 
 _MOST_NAMED = 6
 _LONGEST_CAUSE = 200
-_ANYTHING_AMISS = """
-SELECT 1 FROM forecast_warnings UNION ALL
-SELECT 1 FROM run_fits JOIN fit_results ON id = fit
-WHERE run = :run AND coalesce(failure, warnings) IS NOT NULL UNION ALL
-SELECT 1 FROM run_forecasts JOIN forecast_results ON id = result
-WHERE run = :run AND failure IS NOT NULL LIMIT 1"""
 
 
 def failure_summary(store: Database, run: int) -> list[str]:
     """A line for each model with failures, and one for all the warnings."""
-    if not store.execute(_ANYTHING_AMISS, {"run": run}).fetchall():
-        return []
     fits = store.execute(
         """SELECT model, count(*), count(failure), count(warnings), min(failure)
         FROM linked_fits WHERE run = ? GROUP BY model""",
