@@ -6,7 +6,6 @@ store of its own. The times are CPU seconds of the best of three rounds, without
 
 import argparse
 import json
-import os
 import subprocess
 import sys
 import tempfile
@@ -15,6 +14,7 @@ from pathlib import Path
 import pandas as pd
 
 from arena.report.records import write_records
+from benchmarks.timing import environment_of
 
 # It runs in both checkouts, so it uses only what the first release has.
 _PROGRAM = """
@@ -54,10 +54,9 @@ print(json.dumps({name: best(work) for name, work in works.items()}))
 
 
 def seconds(checkout: Path) -> dict[str, float]:
-    path = os.pathsep.join(map(str, (checkout, checkout / "plugins")))
     with tempfile.TemporaryDirectory() as folder:
         printed = subprocess.check_output(
-            [sys.executable, "-c", _PROGRAM], cwd=folder, env=os.environ | {"PYTHONPATH": path}
+            [sys.executable, "-c", _PROGRAM], cwd=folder, env=environment_of(checkout)
         )
     return dict(json.loads(printed))
 

@@ -3,7 +3,6 @@
 import itertools
 import json
 import logging
-import os
 import shutil
 import subprocess
 import sys
@@ -14,7 +13,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 import arena
-from benchmarks.timing import Figure, duration, seconds_in_children, timed
+from benchmarks.timing import Figure, duration, environment_of, seconds_in_children, timed
 
 MODELS = ("ar", "setar2", "ar_garch", "arima", "bbf")
 ROOT = Path(__file__).resolve().parents[1]
@@ -90,9 +89,8 @@ def against_first_release(folder: Path) -> list[Figure]:
 
 
 def _in_checkout(checkout: Path, db: Path) -> Costs:
-    path = os.pathsep.join(map(str, (checkout, checkout / "plugins")))
     command = [sys.executable, "-m", "benchmarks.writer", str(db)]
-    printed = subprocess.check_output(command, cwd=checkout, env=os.environ | {"PYTHONPATH": path})
+    printed = subprocess.check_output(command, cwd=checkout, env=environment_of(checkout))
     return Costs(*json.loads(printed))
 
 

@@ -10,7 +10,6 @@ from arena.contracts.window import Window
 from arena.engine.tasks import Assignment
 from arena.forecasting import summary
 from arena.forecasting.scored import Scored
-from arena.forecasting.summary import Outline
 from arena.store.rows import Block, Fits, Forecasts
 
 _VALUES_CUT_AHEAD = 10_000
@@ -54,12 +53,11 @@ class Sheet:
 
 
 class BlockBuilder:
-    """It only takes notes while plugins run: work that alternates with theirs costs double."""
+    """Paths aside, it only takes notes while plugins run: work between theirs costs double."""
 
     def __init__(self) -> None:
         self.fits: list[tuple[Any, ...]] = []
         self.forecasts: list[tuple[Any, ...]] = []
-        self.outlines: list[Outline] = []
 
     def fit(
         self,
@@ -86,17 +84,15 @@ class BlockBuilder:
     ) -> None:
         outline, regime, quantiles = outcome or (summary.unmade(sheet.actuals.shape[1]), None, None)
         method = method or sheet.named_model.entrants[sheet.tasks[task][2]].method_name
+        outline = summary.reduced(outline, sheet.actuals[task])
         self.forecasts.append(
-            (sheet, task, method, regime, failure, time_limit, warnings, quantiles)
+            (sheet, task, outline, method, regime, failure, time_limit, warnings, quantiles)
         )
-        if outline.paths is not None:
-            outline = summary.reduced(outline, sheet.actuals[task])
-        self.outlines.append(outline)
 
     def take(self) -> Block:
         """All that was gathered since the last call."""
         block = Block(self._fits(), self._forecasts())
-        self.fits, self.forecasts, self.outlines = [], [], []
+        self.fits, self.forecasts = [], []
         return block
 
     def _fits(self) -> Fits:
@@ -108,10 +104,10 @@ class BlockBuilder:
     def _forecasts(self) -> Forecasts:
         if not self.forecasts:
             return Forecasts()
-        sheets, tasks, methods, regimes, *others = zip(*self.forecasts, strict=True)
+        sheets, tasks, outlines, methods, regimes, *others = zip(*self.forecasts, strict=True)
         *which, pasts, targets, actuals = _columns(Sheet.forecast_columns, sheets, tasks)
         horizons = [sheets[0].splits.target.horizons] * len(tasks)
-        steps = summary.steps(self.outlines, np.concatenate(actuals))
+        steps = summary.steps(outlines, np.concatenate(actuals))
         results = methods, regimes, *zip(*pasts, strict=True), *others
         return Forecasts._make((*which, *results, horizons, targets, steps))
 

@@ -147,12 +147,12 @@ def _quantiles(
 def _simulated(
     forecast: Forecast, made: Made, levels: np.ndarray, mapping: Mapping | None, longest: int
 ) -> tails.Tables:
-    drawn = np.asarray(forecast.paths, dtype=float)
-    tables = tails.of_paths(drawn, levels)
+    paths = np.asarray(forecast.paths, dtype=float)
+    tables = tails.of_paths(paths, levels)
     first = _first_step(made) if mapping is None or mapping.route.affine else None
     exact = first.tails(levels) if first else None
     if exact is None or longest > 1:
-        tails.warn_of_few_paths(len(drawn), levels)
+        tails.warn_of_few_paths(len(paths), levels)
     for table, row in zip(tables, exact or (), strict=False):
         table[0] = row[0] if mapping is None else mapping(row.T)[:, 0]
     return tables

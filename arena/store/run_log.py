@@ -122,10 +122,9 @@ def _begin(store: Database, header: RunHeader, claim: Mapping[str, Any]) -> int:
     }
     insert(store.conn, "run_log", {name: [value] for name, value in {**described, **claim}.items()})
     (run,) = store.execute("SELECT last_insert_rowid()").fetchone()
-    store.conn.executemany(
-        "INSERT INTO run_entrants (run, entrant, model, method) VALUES (?, ?, ?, ?)",
-        [(run, place, *entrant) for place, entrant in enumerate(header.entrants)],
-    )
+    models, methods = zip(*header.entrants, strict=True)
+    entrants = {"entrant": range(len(models)), "model": models, "method": methods}
+    insert(store.conn, "run_entrants", {"run": run, **entrants})
     add_series(store, run, header.series)
     return int(run)
 

@@ -46,7 +46,8 @@ class ThresholdFit(arena.Fit):
         self.model = model
         self.variable = variable
         self.effects = seasonal_effects(window) if model.seasonal_dummies else None
-        self.y = self.adjusted(window)
+        # A copy, since numba would compile again for a read-only array.
+        self.y = self.adjusted(window).copy()
         self.z = self.y if variable is None else np.array(window.exog[variable])
         self.searched = held is None and model.thresholds is None
         self.split: Split = held.split if held else model.find_split(regimes, self.y, self.z)
@@ -114,7 +115,7 @@ class ThresholdFit(arena.Fit):
     def adjusted(self, window: arena.Window) -> np.ndarray:
         """The window's values less their seasonal effects."""
         if self.effects is None:
-            return window.y.copy()
+            return window.y
         return window.y - self.effects[window.clock() % len(self.effects)]
 
     def coming_effects(self, window: arena.Window) -> Iterator[float]:
@@ -126,8 +127,7 @@ class ThresholdFit(arena.Fit):
     def latest(self, window: arena.Window) -> np.ndarray:
         """The adjusted values that a forecast starts from, newest first."""
         require_values(len(window.y), self.lags, "a forecast")
-        y = window.y if self.effects is None else self.adjusted(window)
-        return y[: -self.lags - 1 : -1]
+        return self.adjusted(window)[: -self.lags - 1 : -1]
 
     def next_variance(self, window: arena.Window, garch: "ResidualGarch") -> float:
         """The variance of the period after `window`, from this fit's errors on that window."""
