@@ -8,6 +8,7 @@ __version__ = "0.1.0"
 # Imported on first use, so that `arena --help` loads no numerical library.
 _PUBLIC = {
     "arena.contracts.autoregression": ("Autoregression",),
+    "arena.contracts.block": ("BlockRequest", "FitBlock", "WindowBlock"),
     "arena.contracts.diagnostic": ("Diagnostic", "DiagnosticRequest", "DiagnosticResult"),
     "arena.contracts.forecast": ("Forecast",),
     "arena.contracts.method": ("Method", "Request"),
@@ -56,6 +57,9 @@ if TYPE_CHECKING:
     from arena.api.results import open as open
     from arena.api.submitting import submit as submit
     from arena.contracts.autoregression import Autoregression as Autoregression
+    from arena.contracts.block import BlockRequest as BlockRequest
+    from arena.contracts.block import FitBlock as FitBlock
+    from arena.contracts.block import WindowBlock as WindowBlock
     from arena.contracts.diagnostic import Diagnostic as Diagnostic
     from arena.contracts.diagnostic import DiagnosticRequest as DiagnosticRequest
     from arena.contracts.diagnostic import DiagnosticResult as DiagnosticResult

@@ -12,6 +12,19 @@ from arena.contracts.model import Fit, Model
 from arena.contracts.sobol import SobolPoints
 from arena.contracts.window import Window
 
+Stream = Callable[[str], np.random.Generator]
+"""Gives an origin's generator for a purpose."""
+
+
+def random_shocks(stream: Stream) -> np.random.Generator:
+    return stream("shocks")
+
+
+def sobol_points(
+    stream: Stream, paths: int, rng: Callable[[], np.random.Generator], purpose: str = "paths"
+) -> SobolPoints:
+    return SobolPoints(paths, stream(f"sobol {purpose}"), rng)
+
 
 @dataclass(frozen=True)
 class Request:
@@ -30,7 +43,7 @@ class Request:
     @cached_property
     def rng(self) -> np.random.Generator:
         """For shocks. It depends on the seed, the series, the origin and the method alone."""
-        return self.stream("shocks")
+        return random_shocks(self.stream)
 
     @cached_property
     def state_rng(self) -> np.random.Generator:
@@ -39,7 +52,7 @@ class Request:
 
     def sobol(self, paths: int, purpose: str = "paths") -> SobolPoints:
         """Even draws, to use in place of `rng`. Those for another `purpose` are independent."""
-        return SobolPoints(paths, self.stream(f"sobol {purpose}"), lambda: self.rng)
+        return sobol_points(self.stream, paths, lambda: self.rng, purpose)
 
 
 class Method(Protocol):
@@ -47,6 +60,9 @@ class Method(Protocol):
 
     A class attribute `needs` names what it calls on the fit, such as `"simulator"`, so that a
     model without it is refused by name. A field `paths` defaults to the experiment's.
+
+    Its own class may add `forecast_block(request)`, which takes a `BlockRequest` and gives its
+    forecasts in order, in one piece or several.
     """
 
     def forecast(self, request: Request) -> Forecast: ...

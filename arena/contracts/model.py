@@ -181,6 +181,8 @@ class Model(Protocol):
         predict_many: `(fits, windows, horizon)`, which returns in one call what each fit's
             `predict` gives for its window. They are of any origins and series, so none may
             inform another.
+        fit_block: `(windows)`, on the class itself, which turns a `WindowBlock` into a `FitBlock`,
+            or declines with None. If it raises or warns, those windows go one at a time.
     """
 
     def fit(self, window: Window) -> Fit: ...

@@ -11,7 +11,7 @@ worker more than a small race does. The tests compare the two.
 import functools
 import hashlib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from statistics import NormalDist
 from typing import Any
 
@@ -71,28 +71,12 @@ class SobolPoints:
 
     def standard_normal(self, paths: int) -> np.ndarray:
         """The next dimension, through the normal's inverse distribution function."""
-        normals: np.ndarray = self._normals((1, paths))[0]
+        normals: np.ndarray = stacked_normals([self], (1, paths))[0, 0]
         return normals
 
     def _uniforms(self, shape: tuple[int, int]) -> np.ndarray:
         digits, shifts = self._next(*shape)
         return ((digits ^ shifts[:, None]) + 0.5) * 2.0**-_BITS
-
-    def _normals(self, shape: tuple[int, int]) -> np.ndarray:
-        digits, shifts = self._next(*shape)
-        if worth_compiling(digits.size):
-            normals, room = np.empty(shape), np.empty(digits.size, np.intp)
-            tails = room[: _look_up(digits, shifts, _normal_cells(), normals, room)]
-        else:
-            digits = digits ^ shifts[:, None]
-            normals = _normal_cells().take(digits >> (_BITS - _CELL_BITS)).astype(float)
-            tails = np.isnan(normals).ravel().nonzero()[0]
-            for place in tails.tolist():
-                normals.flat[place] = (digits.item(place) + 0.5) * 2.0**-_BITS
-        values: Any = normals.ravel().data
-        for place in tails.tolist():
-            values[place] = _normal_quantile(values[place])
-        return normals
 
     def _next(self, count: int, paths: int) -> tuple[np.ndarray, np.ndarray]:
         """A row for each of the next `count` dimensions, and the shift of each."""
@@ -123,7 +107,31 @@ def uniforms(rng: np.random.Generator | SobolPoints, shape: tuple[int, int]) -> 
 
 def normals(rng: np.random.Generator | SobolPoints, shape: tuple[int, int]) -> np.ndarray:
     """What a call of `standard_normal` for each row would give."""
-    return rng._normals(shape) if isinstance(rng, SobolPoints) else rng.standard_normal(shape)
+    if not isinstance(rng, SobolPoints):
+        return rng.standard_normal(shape)
+    own: np.ndarray = stacked_normals([rng], shape)[0]
+    return own
+
+
+def stacked_normals(points: Sequence[SobolPoints], shape: tuple[int, int]) -> np.ndarray:
+    """The `normals` of each."""
+    taken, cells = [each._next(*shape) for each in points], _normal_cells()
+    stack, room = np.empty((len(points), *shape)), np.empty(shape[0] * shape[1], np.intp)
+    compiled = worth_compiling(stack.size)
+    for place, (digits, shifts) in enumerate(taken):
+        found = stack[place]
+        if compiled:
+            tails = room[: _look_up(digits, shifts, cells, found, room)].tolist()
+        else:
+            digits = digits ^ shifts[:, None]
+            found[:] = cells.take(digits >> (_BITS - _CELL_BITS))
+            tails = np.isnan(found).ravel().nonzero()[0].tolist()
+            for at in tails:
+                found.flat[at] = (digits.item(at) + 0.5) * 2.0**-_BITS
+        values: Any = found.ravel().data
+        for at in tails:
+            values[at] = _normal_quantile(values[at])
+    return stack
 
 
 def direction_numbers(dimension: int) -> list[int]:

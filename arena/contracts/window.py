@@ -13,7 +13,7 @@ from arena.errors import FitError
 _NO_COLUMNS: Mapping[str, np.ndarray] = MappingProxyType({})
 
 
-def _sealed(values: ArrayLike) -> np.ndarray:
+def sealed(values: ArrayLike) -> np.ndarray:
     # Backed by bytes: it has no view of later values, and its write flag cannot be set again.
     return np.frombuffer(np.asarray(values, float).tobytes())
 
@@ -93,18 +93,18 @@ class Window:
     ) -> "Window":
         """From columns that are one aligned block already, so that they are copied once."""
         window: Any = object.__new__(_Unsealed)
-        window.y, window._periods, window._clock = _sealed(y), periods, clock
+        window.y, window._periods, window._clock = sealed(y), periods, clock
         window.season, window.start, window._horizons = season, start, horizons
         window._columns, window.exog = None, _NO_COLUMNS
         if columns is not None:
-            window._columns = _sealed(columns).reshape(columns.shape)
+            window._columns = sealed(columns).reshape(columns.shape)
             window.exog = MappingProxyType(dict(zip(names, window._columns, strict=True)))
         if outcomes is not None:
             # Here, so that no window can hold an outcome from beyond its own end.
             known = np.array(outcomes, dtype=float).reshape(len(horizons), len(y))
             for row, horizon in enumerate(horizons):
                 known[row, -horizon:] = np.nan
-            outcomes = _sealed(known).reshape(known.shape)
+            outcomes = sealed(known).reshape(known.shape)
         window._outcomes, window.__class__ = outcomes, Window
         return cast(Window, window)
 

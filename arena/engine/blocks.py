@@ -26,10 +26,10 @@ class Sheet:
         self.actuals = self.splits.actuals([origin for _, origin in origins])
         self.pasts = self.splits.pasts(origins)
 
-    def fit_windows(self) -> Iterator[Window]:
-        """Those of its fits in turn, cut many at a time."""
+    def fit_windows(self, tasks: range) -> Iterator[Window]:
+        """Those of these tasks' fits in turn, cut many at a time."""
         splits, inputs = self.splits, self.inputs
-        origins = list(dict.fromkeys(task[0] for task in self.tasks))
+        origins = list(dict.fromkeys(self.tasks[task][0] for task in tasks))
         columns = 1 + len(inputs.names(splits.series)) + len(splits.target.horizons) * inputs.direct
         ahead = max(_VALUES_CUT_AHEAD // (len(splits.series) * columns), 1)
         for start in range(0, len(origins), ahead):
@@ -88,6 +88,27 @@ class BlockBuilder:
         self.forecasts.append(
             (sheet, task, outline, method, regime, failure, time_limit, warnings, quantiles)
         )
+
+    def sound_forecasts(
+        self, sheet: Sheet, tasks: Iterable[int], outcomes: Iterable[Scored], method: str
+    ) -> None:
+        """Such as have no warning, and no paths left to reduce."""
+        self.forecasts += [
+            (sheet, task, outline, method, regime, None, None, (), quantiles)
+            for task, (outline, regime, quantiles) in zip(tasks, outcomes, strict=True)
+        ]
+
+    def extend(self, other: "BlockBuilder") -> None:
+        self.fits += other.fits
+        self.forecasts += other.forecasts
+
+    def contents(self, tasks: range) -> str:
+        """What would be stored of these tasks, but for the time taken, to compare to the bit."""
+        own = BlockBuilder()
+        own.fits = [(*each[:2], None, *each[3:]) for each in self.fits if each[1] in tasks]
+        own.forecasts = [each for each in self.forecasts if each[1] in tasks]
+        fits, forecasts = own.take()
+        return repr((fits, forecasts[:-1], forecasts.steps.tolist()))
 
     def take(self) -> Block:
         """All that was gathered since the last call."""

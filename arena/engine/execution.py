@@ -1,42 +1,22 @@
-"""Does a batch: fits, forecasts, and turns whatever goes wrong into a row."""
+"""Does a batch: a block of origins at once where it can, and else each in turn."""
 
-import copy
 import logging
 import time
-import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any
 
 from arena.contracts import untimed
-from arena.contracts.forecast import Forecast
-from arena.contracts.model import Fit
-from arena.contracts.window import Window
+from arena.engine.at_once import AtOnce
 from arena.engine.blocks import BlockBuilder, Sheet
-from arena.engine.tasks import FIT_ALONE, Batch
-from arena.errors import ArenaError, FitError, FitWarning, cause
-from arena.forecasting.calls import automatic_method, checked_fit, forecast_with
-from arena.forecasting.copies import copier
-from arena.forecasting.entrant import NamedModel
-from arena.forecasting.many import MOST_WINDOWS, disagreement, predicted_together, predicts_many
-from arena.forecasting.outcome import NOT_ABOUT_THE_FIT, as_json, details_of, failure_of, storable
-from arena.forecasting.scored import Made, scored
+from arena.engine.in_turn import InTurn, opened
+from arena.engine.tasks import FIT, IDLE, MANY, Announce, Batch
 from arena.store.rows import Block
 
 log = logging.getLogger("arena")
 
-FIT, FORECAST, MANY = range(3)
-"""The stages of a task. No one task can be blamed for MANY, a call of `predict_many`."""
-IDLE = -1, 0, 0
-"""Announced for the harness's own work, which is on no task's clock."""
-
 _SECONDS_BETWEEN_DELIVERIES = 0.25
-# Each stage costs far less many times in a row, while its code is in the processor's cache.
-_SECONDS_OF_FITS_AHEAD = 0.01
 
-Announce = Callable[[int, int, int], None]
 Deliver = Callable[[Block, float], None]
 
 
@@ -49,9 +29,9 @@ def execute(
     gets out.
     """
     with _Stopwatch() as clock, _recorded_warnings() as caught:
-        doing = _Execution(batch.seed, clock, caught, fatal)
+        doing = InTurn(batch.seed, batch.together, clock.read, caught, fatal)
         delivered, due = clock.read(), time.perf_counter() + _SECONDS_BETWEEN_DELIVERIES
-        for _ in doing.steps(batch, announce):
+        for _ in _steps(doing, batch, announce):
             if time.perf_counter() > due:
                 announce(*IDLE)
                 deliver(doing.made.take(), clock.read() - delivered)
@@ -60,202 +40,60 @@ def execute(
         deliver(doing.made.take(), clock.read() - delivered)
 
 
-@dataclass(slots=True)
-class _Fitted:
-    """A fit to `window`, or its failure. It is `logged` once its details have been read."""
-
-    window: Window
-    model: Any = None
-    fit: Any = None
-    failure: str | None = None
-    seconds: float = 0.0
-    logged: bool = False
-
-
-_Due = tuple[int, int, Sheet, _Fitted]
-"""A forecast that waits for others. It begins with its assignment and its task, to announce."""
-
-
-class _Execution:
-    """Makes a batch's fits and forecasts in turn, so that no state kept by a model has the future.
-
-    Forecasts wait for later fits only where the model is `stateless` or has `predict_many`. A
-    fit's details wait too, if it is `stateless`.
-    """
-
-    def __init__(
-        self,
-        seed: int,
-        clock: "_Stopwatch",
-        caught: list[warnings.WarningMessage],
-        fatal: tuple[type[BaseException], ...],
-    ) -> None:
-        self.seed, self.clock, self.caught, self.fatal = seed, clock, caught, fatal
-        self.copiers: dict[int, Callable[[], Any]] = {}
-        self.made = BlockBuilder()
-
-    def steps(self, batch: Batch, announce: Announce) -> Iterator[None]:
-        """Pauses after each fit and each forecast."""
-        waiting: list[_Due] = []
-        named_model, began = None, 0.0
-        many = stateless = False
-        for number, assignment in enumerate(batch.assignments):
-            # Under select = "once" each series has a model of its own.
-            if named_model is not assignment.named_model:
-                yield from self._forecasts(waiting, many, announce)
-                many = stateless = False
-            announce(*IDLE)
-            sheet, named_model, current = Sheet(assignment), assignment.named_model, None
-            windows = sheet.fit_windows()
-            for task, (fitted_at, _, slot, _, _) in enumerate(sheet.tasks):
-                if fitted_at != current:
-                    announce(number, task, FIT)
-                    current, fitted = fitted_at, self.fit(sheet, next(windows))
-                    if not (waiting or fitted.failure):
-                        many = batch.together and predicts_many(fitted.model)
-                        stateless = _is_stateless(fitted.model)
-                    if many or not stateless or fitted.failure or self.caught or slot == FIT_ALONE:
-                        self.log(sheet, task, fitted)
-                    yield
-                if slot == FIT_ALONE:
-                    continue
-                if not waiting:
-                    began = time.perf_counter()
-                waiting.append((number, task, sheet, fitted))
-                early = stateless and time.perf_counter() - began < _SECONDS_OF_FITS_AHEAD
-                if not (many or early) or len(waiting) == MOST_WINDOWS:
-                    yield from self._forecasts(waiting, many, announce)
-        yield from self._forecasts(waiting, many, announce)
-
-    def _forecasts(self, waiting: list[_Due], many: bool, announce: Announce) -> Iterator[None]:
-        """Empties `waiting`; with `many`, by one call where it can."""
-        for assignment, task, sheet, fitted in waiting:
-            if not fitted.logged:
-                announce(assignment, task, FIT)
-                self.log(sheet, task, fitted)
-        predicted = {}
-        if many and len(waiting) > 1:
-            announce(*waiting[0][:2], MANY)
-            try:
-                predicted = self._predicted(waiting)
-            except self.fatal:
-                raise
-            except BaseException as error:
-                self.caught.clear()
-                text = f"predict_many failed, so windows went one at a time: {cause(error)}"
-                warnings.warn(text, FitWarning, stacklevel=1)
-        for place, (assignment, task, sheet, fitted) in enumerate(waiting):
-            announce(assignment, task, FORECAST)
-            self.forecast(sheet, task, fitted, predicted.get(place))
-            yield
-        waiting.clear()
-
-    def _predicted(self, waiting: list[_Due]) -> dict[int, Forecast]:
-        asked = [
-            (place, fitted.fit, _window(sheet, task, fitted.window))
-            for place, (_, task, sheet, fitted) in enumerate(waiting)
-            if not fitted.failure and _method_name(sheet, task, fitted.fit) == "analytic"
-        ]
-        if len(asked) < 2:
-            return {}
-        places, fits, windows = zip(*asked, strict=True)
-        _, _, sheet, _ = waiting[0]
-        model, horizon = self._fresh(sheet.named_model.model), sheet.splits.target.longest
-        # The first window has the most future beside it, so it is also forecast alone, and first.
-        alone = copy.deepcopy(fits[0].predict(windows[0], horizon))
-        forecasts = predicted_together(model, fits, windows, horizon)
-        if difference := disagreement(alone, forecasts[0], windows[0]):
-            raise FitError(f"its windows inform each other: {difference}")
-        # A warning belongs to one window, and only one at a time shows which.
-        return {} if self._warnings() else dict(zip(places, forecasts, strict=True))
-
-    def fit(self, sheet: Sheet, window: Window) -> _Fitted:
-        fitted, began = _Fitted(window), self.clock.read()
-        try:
-            if sheet.refusal:
-                raise ArenaError(sheet.refusal)
-            fitted.model = self._fresh(_opened(sheet.named_model))
-            fitted.fit = checked_fit(fitted.model, window)
-        except self.fatal:
-            raise
-        except BaseException as error:
-            fitted.failure = _failure(sheet.named_model.name, error, fitted.model)
-        fitted.seconds = self.clock.read() - began
-        return fitted
-
-    def log(self, sheet: Sheet, task: int, fitted: _Fitted) -> None:
-        """Reading its details may yet fail a fit."""
-        began, details, chosen = self.clock.read(), None, None
-        try:
-            if not fitted.failure:
-                details, chosen = details_of(fitted.fit, fitted.window), as_json(fitted.fit.chosen)
-        except self.fatal:
-            raise
-        except BaseException as error:
-            fitted.failure = _failure(sheet.named_model.name, error, fitted.model)
-        seconds, fitted.logged = fitted.seconds + self.clock.read() - began, True
-        warned = "\n".join(self._warnings()) if self.caught else None
-        self.made.fit(sheet, task, seconds, details, chosen, warned or None, fitted.failure)
-
-    def forecast(
-        self, sheet: Sheet, task: int, fitted: _Fitted, made: Forecast | None = None
-    ) -> None:
-        """`made` is the forecast, where a call for many windows has given it."""
-        if fitted.failure:
-            self.made.forecast(sheet, task, failure=fitted.failure)
-            return
-        model, fit, fitted_on = fitted.model, fitted.fit, fitted.window
-        splits, (_, origin, slot, _, _) = sheet.splits, sheet.tasks[task]
-        entrant, window = sheet.named_model.entrants[slot], _window(sheet, task, fitted_on)
-        name, horizon = entrant.method_name, splits.target.longest
-        method = outcome = failure = None
-        try:
-            name = _method_name(sheet, task, fit)
-            if made is None:
-                series, label = splits.series.name, sheet.labels[origin]
-                method = self._fresh(entrant.methods.content[name])
-                made = forecast_with(
-                    name, method, model, fit, fitted_on, window, horizon, self.seed, series, label
-                )
-            outcome = scored(Made(made, name, fit, window), splits, origin, sheet.inputs)
-        except self.fatal:
-            raise
-        except BaseException as error:
-            failure = _failure(f"{sheet.named_model.name}/{name}", error, model, fit, method)
-        warned = [f"{name}: {text}" for text in self._warnings()] if self.caught else ()
-        self.made.forecast(sheet, task, outcome, name, warned, failure)
-
-    def _fresh(self, original: Any) -> Any:
-        # The copier holds the original, so its id is not used again.
-        if (copies := self.copiers.get(id(original))) is None:
-            copies = self.copiers[id(original)] = copier(original)
-        return copies()
-
-    def _warnings(self) -> list[str]:
-        texts = {
-            storable(f"{each.category.__name__}: {each.message}".removeprefix("FitWarning: "))
-            for each in self.caught
-            if not issubclass(each.category, NOT_ABOUT_THE_FIT)
-        }
-        self.caught.clear()
-        return sorted(texts)[:10]
+def _steps(doing: InTurn, batch: Batch, announce: Announce) -> Iterator[None]:
+    """Pauses after each fit, each forecast and each block."""
+    named_model = None
+    for number, assignment in enumerate(batch.assignments):
+        # Under select = "once" each series has a model of its own.
+        if named_model is not assignment.named_model:
+            yield from doing.finish(announce)
+            doing.many = doing.stateless = False
+        announce(*IDLE)
+        sheet, named_model = Sheet(assignment), assignment.named_model
+        announce(number, 0, FIT)
+        at_once = _at_once(doing, sheet) if batch.together else None
+        for tasks in at_once.blocks() if at_once else [range(len(sheet.tasks))]:
+            announce(number, tasks.start, MANY)
+            if at_once and _do_block(doing, at_once, tasks):
+                yield
+            else:
+                yield from doing.steps(number, sheet, tasks, announce)
+    yield from doing.finish(announce)
 
 
-def _is_stateless(model: Any) -> bool:
-    # Its own class must say so: a subclass may have added state.
-    return vars(type(model)).get("stateless") is True
+def _at_once(doing: InTurn, sheet: Sheet) -> AtOnce | None:
+    try:
+        return AtOnce.of(sheet, opened(sheet.named_model), doing.seed)
+    except doing.fatal:
+        raise
+    except BaseException:
+        return None  # If it cannot be opened, its fits will say why.
 
 
-def _window(sheet: Sheet, task: int, fitted_on: Window) -> Window:
-    fitted_at, origin, _, _, _ = sheet.tasks[task]
-    if origin == fitted_at:
-        return fitted_on
-    return sheet.splits.window_at(origin, fitted_at, sheet.inputs)
+def _do_block(doing: InTurn, at_once: AtOnce, tasks: range) -> bool:
+    """Whether it is done. If not, one origin at a time shows where anything goes wrong."""
 
+    def alone(first: range) -> BlockBuilder:
+        other = InTurn(doing.seed, False, doing.clock, doing.caught, doing.fatal)
+        list(other.steps(0, at_once.sheet, first, lambda *_: None))
+        list(other.finish(lambda *_: None))
+        return other.made
 
-def _method_name(sheet: Sheet, task: int, fit: Fit) -> str:
-    name = sheet.named_model.entrants[sheet.tasks[task][2]].method_name
-    return automatic_method(fit, sheet.route) if name == "auto" else name
+    earlier, made = len(doing.caught), None
+    try:
+        made = at_once.made(tasks, doing.clock)
+    except doing.fatal:
+        raise
+    except NotImplementedError:
+        at_once.decline()
+    except BaseException:
+        log.debug("A block of origins failed, so they go one at a time.", exc_info=True)
+    if made is None or doing.caught:
+        del doing.caught[earlier:]
+        return False
+    if agrees := at_once.agrees(tasks, made, alone):
+        doing.made.extend(made)
+    return agrees
 
 
 class _Stopwatch:
@@ -281,20 +119,3 @@ def _recorded_warnings() -> Iterator[list[warnings.WarningMessage]]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         yield caught
-
-
-def _failure(name: str, error: BaseException, *at_work: Any) -> str:
-    """The text to store. `--debug` shows the traceback too."""
-    failure = failure_of(error, *at_work)
-    if log.isEnabledFor(logging.DEBUG):
-        lines = "".join(traceback.format_exception(error)).rstrip()
-        path = tuple(traceback.format_tb(error.__traceback__))
-        log.debug(f"{name} failed: {failure}\n{lines}", extra={"once": (name, path)})
-    return failure
-
-
-def _opened(named_model: NamedModel) -> Any:
-    if "content" in vars(named_model.pickled):
-        return named_model.model
-    with untimed.untimed():  # Unpacking may import the model's libraries.
-        return named_model.model

@@ -2,7 +2,7 @@
 
 import itertools
 import struct
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,13 @@ fit's key and its own. Tasks that share a fit stand together."""
 
 FIT_ALONE = -1
 """The slot of a task that wants a fit, and no forecast."""
+
+FIT, FORECAST, MANY = range(3)
+"""The stages of a task. No one task can be blamed for MANY, a call with many windows."""
+IDLE = -1, 0, 0
+"""Announced for the harness's own work, which is on no task's clock."""
+
+Announce = Callable[[int, int, int], None]
 
 _PACKED = struct.Struct(f"<iii{KEY_BYTES}s{KEY_BYTES}s")
 

@@ -2,15 +2,15 @@
 
 import functools
 import hashlib
-import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from json.encoder import encode_basestring_ascii
 from typing import Any
 
 import numpy as np
 from numpy.random.bit_generator import ISpawnableSeedSequence
 
 from arena.contracts.forecast import Forecast
-from arena.contracts.method import Request
+from arena.contracts.method import Request, Stream
 from arena.contracts.model import Fit
 from arena.contracts.window import Window
 from arena.errors import FitError
@@ -38,6 +38,17 @@ class _Digest(ISpawnableSeedSequence):
 @functools.cache
 def _little_endian(dtype: Any) -> np.dtype:
     return np.dtype(dtype).newbyteorder("<")
+
+
+def streams_of(seed: int, series: str, origins: Iterable[str], method: str) -> list[Stream]:
+    """Not by the model, so that entrants meet the same shocks; nor by anything of the workers."""
+    return [functools.partial(_stream, seed, series, origin, method) for origin in origins]
+
+
+def _stream(seed: int, *names: str) -> np.random.Generator:
+    # As `json.dumps` writes the list, in a fifth of its time.
+    identity = f"[{seed}, {', '.join(map(encode_basestring_ascii, names))}]"
+    return np.random.Generator(np.random.PCG64(_Digest(identity)))  # type: ignore[arg-type]
 
 
 def automatic_method(fit: Fit, route: Route = UNMAPPED) -> str:
@@ -73,11 +84,7 @@ def forecast_with(
     if needs and not fit.can(needs):
         raise FitError(f"this model cannot serve {method_name}: its fit has no {needs}()")
 
-    def stream(purpose: str) -> "np.random.Generator":
-        # Not the model, so that entrants meet the same shocks; nor anything about the workers.
-        identity = json.dumps([seed, series_name, origin_label, method_name, purpose])
-        return np.random.Generator(np.random.PCG64(_Digest(identity)))  # type: ignore[arg-type]
-
+    (stream,) = streams_of(seed, series_name, [origin_label], method_name)
     # Not by its `__init__`: a frozen dataclass's costs a quarter of a yardstick's forecast.
     request = object.__new__(Request)
     request.__dict__.update(

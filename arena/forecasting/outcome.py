@@ -75,7 +75,11 @@ def storable(text: str) -> str:
 def details_of(fit: Fit, window: Window) -> str:
     residuals = fit.residuals
     used = len(window.y if residuals is None else residuals)
-    return as_json({"parameters": dict(fit.parameters), "n": used, **fit.details})
+    return logged_details(fit.parameters, used, fit.details)
+
+
+def logged_details(parameters: Mapping[str, Any], used: int, details: Mapping[str, Any]) -> str:
+    return as_json({"parameters": dict(parameters), "n": used, **details})
 
 
 def as_json(values: Mapping[str, Any]) -> str:

@@ -21,10 +21,14 @@ def by_horizon(paths: np.ndarray, horizon: int) -> np.ndarray:
     return np.ascontiguousarray(paths.T)
 
 
+def within(rows: np.ndarray, bounds: Bounds) -> bool:
+    low, high = max(bounds[0], -_SAFE_TO_SQUARE), min(bounds[1], _SAFE_TO_SQUARE)
+    return bool(low <= rows.item(rows.argmin()) and rows.item(rows.argmax()) <= high)
+
+
 def exploded(rows: np.ndarray, bounds: Bounds) -> list[bool] | None:
     """Where paths beyond `bounds` take over the variance, if any are. They must all be finite."""
-    low, high = max(bounds[0], -_SAFE_TO_SQUARE), min(bounds[1], _SAFE_TO_SQUARE)
-    if low <= rows.item(rows.argmin()) and rows.item(rows.argmax()) <= high:
+    if within(rows, bounds):
         return None
     with np.errstate(all="ignore"):
         each = np.square(rows - rows.mean(axis=1, keepdims=True))

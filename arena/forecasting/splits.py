@@ -9,8 +9,10 @@ from itertools import groupby
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from arena.contracts.window import Window
+from arena.contracts.block import WindowBlock
+from arena.contracts.window import Window, sealed
 from arena.errors import ArenaError, FitError
 from arena.forecasting.inputs import Inputs, Shown
 from arena.forecasting.mapping import Mapping, Route
@@ -108,6 +110,16 @@ class Splits:
             series.clock[rows],
         )
 
+    def windows_at(self, origins: Sequence[int], inputs: Inputs) -> WindowBlock:
+        """Those of fits at these origins, for a series without vintages."""
+        series, stops = self.series, np.array(origins) + 1
+        y, first, _, _ = self.shown(series, inputs)
+        starts = np.clip(stops - (self.window or len(y)), first, stops)
+        rows = slice(start := starts.item(0), origins[-1] + 1)
+        periods = partial(_periods_from, series.periods, start)
+        rest = series.season, start, series.clock[rows].copy(), periods
+        return WindowBlock(sealed(y[rows]), starts - start, stops - start, *rest)
+
     def _outcomes(self, series: TimeSeries) -> np.ndarray:
         if (id(series), "outcomes") not in self._made:
             self._made[id(series), "outcomes"] = self.target.outcomes(self.truth(series))
@@ -177,3 +189,7 @@ class Splits:
             vintages = {at: cut(series.vintages[at]) for at in origins}
             series = dataclasses.replace(series, vintages=vintages)
         return Splits(self.place, series, self.target, self.window)
+
+
+def _periods_from(periods: pd.Index, start: int, rows: slice) -> pd.Index:
+    return periods[start:][rows]

@@ -106,6 +106,12 @@ def reduced(outline: Outline, actuals: np.ndarray) -> Outline:
     return Outline(*outline[:3], (_OF_PATHS, paths.reduced(outline.paths, actuals, LEVELS)))
 
 
+def of_paths(rows: np.ndarray, actuals: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+    """The `own` of several outlines, from paths by forecast and horizon."""
+    found = paths.reduced(rows.reshape(actuals.size, -1), actuals.ravel(), LEVELS)
+    return [(_OF_PATHS, each) for each in found.reshape(*actuals.shape, -1)]
+
+
 def steps(outlines: Sequence[Outline], actuals: np.ndarray) -> np.ndarray:
     """The rows of these forecasts, one after another. `actuals` has a row for each forecast."""
     means, sds, explosive, _, _ = zip(*outlines, strict=True)
@@ -133,6 +139,12 @@ def sane_range(seen: np.ndarray) -> Bounds:
     # On short arrays, `argmin` takes a fifth of the time of `min`.
     low, high = seen.item(seen.argmin()), seen.item(seen.argmax())
     margin = _EXPLOSIVE_RANGES * (high - low) if high > low else 1e-9 * abs(high)
+    return low - margin, high + margin
+
+
+def sane_ranges(low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The same for many windows, from their extremes."""
+    margin = np.where(high > low, _EXPLOSIVE_RANGES * (high - low), 1e-9 * abs(high))
     return low - margin, high + margin
 
 

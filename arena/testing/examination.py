@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from arena.errors import ArenaError
+from arena.forecasting.block import takes_blocks
 from arena.forecasting.inputs import Inputs
 from arena.forecasting.many import predicts_many
 from arena.registry import Registry
 from arena.registry.options import option_defaults, parse_model
+from arena.testing.block import check_block
 from arena.testing.checks import Checks
 from arena.testing.findings import Fault, Finding, Inapplicable, Status
 from arena.testing.many import check_many
@@ -114,6 +116,8 @@ def _examine_one(name: str, checks: Checks, sent: Sent) -> list[Finding]:
         run("predictors", checks.predictors, "shapes")
     if predicts_many(checks.trial.model):
         run("many", lambda: check_many(checks.trial), "shapes", "repeatable", "order")
+    if takes_blocks(checks.trial.model, ()):
+        run("block", lambda: check_block(checks.trial), "shapes", "repeatable", "order")
     run("worker", lambda: check_worker(sent, checks, passed("order")), "shapes")
     run("units", checks.units, "shapes", "repeatable", "order")
     run("new_data", checks.new_data, "shapes", "repeatable", "order")

@@ -15,6 +15,9 @@ class Analytic:
     def forecast(self, request: arena.Request) -> arena.Forecast:
         return request.fit.predict(request.window, request.horizon)
 
+    def forecast_block(self, request: arena.BlockRequest) -> list[arena.Forecast]:
+        return [request.fits.predict(request.horizon)]
+
 
 @dataclass(frozen=True)
 class NormalError:

@@ -1,5 +1,6 @@
 """Methods that run a fit's simulator, and differ in where the shocks come from."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, get_args
 
@@ -9,6 +10,8 @@ import arena
 
 Sampling = Literal["sobol", "random"]
 Draws = np.random.Generator | arena.SobolPoints
+
+_VALUES_AT_A_TIME = 120_000
 
 
 def check_sampling(sampling: str) -> None:
@@ -64,6 +67,13 @@ class MonteCarlo(Simulation):
 
     def shocks(self, fit: arena.Fit, rng: Draws) -> arena.Shocks:
         return arena.model_shocks(fit, self.paths, rng)
+
+    def forecast_block(self, request: arena.BlockRequest) -> Iterator[arena.Forecast]:
+        size = max(_VALUES_AT_A_TIME // (self.paths * request.horizon), 1)
+        for first in range(0, len(request.streams), size):
+            some = slice(first, first + size)
+            normals = request.normals(some, self.paths, self.sampling == "sobol")
+            yield request.fits.advance_all(some, normals)
 
 
 @dataclass(frozen=True)

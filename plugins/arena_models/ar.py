@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -14,10 +14,11 @@ from arena_models.lags import (
     candidates,
     check_orders,
     lag_names,
+    require_spread,
     require_values,
     require_variation,
 )
-from arena_models.linear_fit import LinearFit
+from arena_models.linear_fit import LinearFit, LinearFitBlock
 from arena_models.seasons import season_dummies
 
 MAX_ORDER = 8
@@ -50,6 +51,19 @@ class AR:
             order = choose_order(window.y, orders[0], orders[-1], self.criterion, terms)
         return ARFit(self, window, order)
 
+    def fit_block(self, windows: arena.WindowBlock) -> arena.FitBlock | None:
+        if self.trend or self.seasonal_dummies:
+            return None
+        for low, high in zip(*(each.tolist() for each in windows.extremes()), strict=True):
+            require_spread(low, high)
+        orders, lengths = np.full(len(windows), self.order), windows.stops - windows.starts
+        if self.order is None:
+            tried = candidates(None, self.min_order, self.max_order, MAX_ORDER)
+            upper, _ = _triangles(windows.y, windows.starts, lengths, tried[-1])
+            own = zip(upper[-1].T.tolist(), (lengths - tried[-1]).tolist(), strict=True)
+            orders = np.array([_best_order(*each, 1, tried, self.criterion) for each in own])
+        return _ARFitBlock(windows, orders)
+
     def deterministic_terms(self, window: arena.Window) -> np.ndarray | None:
         """The trend, which is 1 in the window's first period, and then the dummies."""
         terms = []
@@ -77,14 +91,27 @@ def choose_order(
     n, fixed = len(columns), len(upper) - max_order - 1
     if rank < fixed + min_order:
         raise _collinear(min_order, terms)
-    # What the first k regressors leave of the response is the rest of R's last column.
-    left = list(itertools.accumulate(value * value for value in reversed(upper[-1])))[::-1]
+    return _best_order(upper[-1], n, fixed, range(min_order, rank - fixed + 1), criterion)
+
+
+def _best_order(response: list[float], n: int, fixed: int, orders: range, criterion: str) -> int:
+    # What the first k regressors leave of the response is the rest of its column of R.
+    left = list(itertools.accumulate(value * value for value in reversed(response)))[::-1]
     perfect = max(least_squares.NEGLIGIBLE**2 * left[0], 1e-300)
     penalty = math.log(n) if criterion == "bic" else 2.0
     return min(
-        range(min_order, rank - fixed + 1),
-        key=lambda order: n * math.log(max(left[fixed + order], perfect)) + penalty * order,
+        orders, key=lambda order: n * math.log(max(left[fixed + order], perfect)) + penalty * order
     )
+
+
+def _triangles(
+    y: np.ndarray, starts: np.ndarray, lengths: np.ndarray, order: int
+) -> tuple[np.ndarray, np.ndarray]:
+    require_values(lengths.min(), 2 * order + 2, f"an AR of order {order}")
+    columns = _columns(y, order, None, "an AR of order")
+    if found := least_squares.triangles(columns, starts, lengths - order):
+        return found
+    raise _collinear(order, None)
 
 
 def _columns(y: np.ndarray, order: int, terms: np.ndarray | None, what: str) -> np.ndarray:
@@ -112,12 +139,12 @@ class ARFit(LinearFit):
         terms = model.deterministic_terms(window)
         self.model = model
         self.columns = _columns(window.y, order, terms, "an AR of order")
-        solved = least_squares.regress(self.columns)
-        if solved is None:
+        upper, means, rank = least_squares.triangle(self.columns)
+        if rank < len(upper) - 1:
             raise _collinear(order, terms)
-        estimates = solved[0].tolist()
-        fixed = len(estimates) - order
-        super().__init__([estimates[0], *estimates[fixed:]], solved[1])
+        estimates, left = least_squares.solve(upper, means), upper[-1][-1]
+        fixed, errors = len(estimates) - order, least_squares.residuals_of(self.columns, estimates)
+        super().__init__([estimates[0], *estimates[fixed:]], errors, left * left)
         self.trend = estimates[1] if model.trend else 0.0
         self.effects = [0.0, *estimates[1 + model.trend : fixed]]
         self.time_zero = int(window.clock()[0]) - 1 if model.trend else 0
@@ -126,12 +153,8 @@ class ARFit(LinearFit):
         self.extras += [f"season{season + 1}" for season in range(1, len(self.effects))]
         self.names = [constant, *self.extras, *lags]
         self.parameters = {**dict(zip(self.names, estimates, strict=True)), "sigma": self.sigma}
-        self.details = {
-            **least_squares.fit_measures(self.ssr, len(self.residuals), len(estimates)),
-            "order": order,
-            "coefficients": self.coefficients,
-        }
-        self.chosen = {"order": order, "max_order": None, "min_order": 1}
+        self.details = _details(self.ssr, len(errors), len(estimates), self.coefficients)
+        self.chosen = _chosen(order)
 
     def intercepts(self, window: arena.Window) -> Iterator[float]:
         if not self.extras:
@@ -174,6 +197,39 @@ class ARFit(LinearFit):
         if np.any(np.abs(inverse_roots) >= 1 - 1e-10):
             notes.append("The lag polynomial has a root on or inside the unit circle.")
         return notes
+
+
+class _ARFitBlock(LinearFitBlock):
+    def __init__(self, windows: arena.WindowBlock, orders: np.ndarray) -> None:
+        lengths, distinct = windows.stops - windows.starts, set(orders.tolist())
+        coefficients, left = np.zeros((max(distinct) + 1, len(orders))), np.empty(len(orders))
+        for order in distinct:
+            own = orders == order
+            upper, means = _triangles(windows.y, windows.starts[own], lengths[own], order)
+            coefficients[: order + 1, own] = least_squares.solve(upper, means)
+            left[own] = upper[-1, -1]
+        ssrs, counts = left * left, lengths - orders
+        sigmas = np.sqrt(ssrs / counts)
+        super().__init__(windows, coefficients[0], tuple(enumerate(coefficients))[1:], sigmas)
+        names = {order: [*lag_names(order), "sigma"] for order in distinct}
+        chosen = {order: _chosen(order) for order in distinct}
+        self.parameters, self.details, self.chosen = [], [], []
+        columns = orders, coefficients.T, sigmas, ssrs, counts
+        for order, row, sigma, ssr, n in zip(*(each.tolist() for each in columns), strict=True):
+            del row[order + 1 :]
+            self.parameters.append(dict(zip(names[order], (*row, sigma), strict=True)))
+            self.details.append(_details(ssr, n, order + 1, row))
+            self.chosen.append(chosen[order])
+
+
+def _details(ssr: float, n: int, estimates: int, coefficients: list[float]) -> dict[str, Any]:
+    details = least_squares.fit_measures(ssr, n, estimates)
+    details["order"], details["coefficients"] = len(coefficients) - 1, coefficients
+    return details
+
+
+def _chosen(order: int) -> dict[str, Any]:
+    return {"order": order, "max_order": None, "min_order": 1}
 
 
 @arena.hookimpl

@@ -1,10 +1,11 @@
 """The forecasts that any model should beat."""
 
+import itertools
 import math
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -12,7 +13,7 @@ import arena
 from arena_models.adjustment import AdjustedModel
 from arena_models.lags import require_values
 from arena_models.least_squares import fit_measures
-from arena_models.linear_fit import LinearFit
+from arena_models.linear_fit import LinearFit, LinearFitBlock
 
 
 class YardstickFit(LinearFit):
@@ -22,13 +23,9 @@ class YardstickFit(LinearFit):
         self.constant = constant
         require_values(len(window.y), lag + (2 if constant else 1), "this yardstick")
         changes = window.y[lag:] - self.lagged(window, lag) if lag else window.y
-        level = float(np.add.reduce(changes)) / len(changes) if constant else 0.0
+        level, errors, self.parameters, self.details = _estimated(changes, constant)
         slopes = [0.0] * (lag - 1) + [1.0] if lag else []
-        super().__init__([level, *slopes], changes - level if constant else changes)
-        if not math.isfinite(self.ssr):
-            raise arena.FitError("the series has values that are missing, infinite or too large")
-        self.parameters = {**({constant: level} if constant else {}), "sigma": self.sigma}
-        self.details = fit_measures(self.ssr, len(changes), 1 if constant else 0)
+        super().__init__([level, *slopes], errors, self.details["ssr"])
 
     def lagged(self, window: arena.Window, lag: int) -> np.ndarray:
         return window.y[:-lag]
@@ -42,23 +39,50 @@ class YardstickFit(LinearFit):
         return {self.constant: self.sigma / float(np.sqrt(len(self.residuals)))}
 
 
+class _YardstickFitBlock(LinearFitBlock):
+    def __init__(self, windows: arena.WindowBlock, lag: int, constant: str | None = None) -> None:
+        y, shortest = windows.y, (windows.stops - windows.starts).min()
+        require_values(shortest, lag + (2 if constant else 1), "this yardstick")
+        changes = y[lag:] - y[:-lag] if lag else y
+        each = (changes[rows.start : rows.stop - lag] for rows in windows.slices())
+        levels, _, self.parameters, self.details = zip(
+            *map(_estimated, each, itertools.repeat(constant)), strict=True
+        )
+        self.chosen = [{}] * len(levels)
+        sigmas = np.array([parameters["sigma"] for parameters in self.parameters])
+        super().__init__(windows, np.array(levels), ((lag, 1.0),) if lag else (), sigmas)
+
+
+def _estimated(
+    changes: np.ndarray, constant: str | None
+) -> tuple[float, np.ndarray, dict[str, float], dict[str, Any]]:
+    """The constant, the residuals, the parameters and the details."""
+    n, level, parameters = len(changes), 0.0, {}
+    if constant:
+        level = parameters[constant] = float(np.add.reduce(changes)) / n
+        changes = changes - level
+    if not math.isfinite(ssr := float(changes.dot(changes))):
+        raise arena.FitError("the series has values that are missing, infinite or too large")
+    parameters["sigma"] = math.sqrt(ssr / n)
+    return level, changes, parameters, fit_measures(ssr, n, 1 if constant else 0)
+
+
 class SeasonalNaiveFit(YardstickFit):
     """By the window's clock, so that a dropped period does not shift the season."""
 
     def lagged(self, window: arena.Window, lag: int) -> np.ndarray:
-        if _is_unbroken(window):
+        if _is_unbroken(window.clock()):
             return super().lagged(window, lag)
         return _last_of_the_season(window, lag, 0)[lag:]
 
     def latest(self, window: arena.Window) -> list[float]:
         latest = super().latest(window)
-        if _is_unbroken(window):
+        if _is_unbroken(window.clock()):
             return latest
         return list(_last_of_the_season(window, self.lags, self.lags)[len(window) :].tolist())
 
 
-def _is_unbroken(window: arena.Window) -> bool:
-    clock = window.clock()
+def _is_unbroken(clock: np.ndarray) -> bool:
     return bool(clock.item(-1) - clock.item(0) < len(clock))
 
 
@@ -85,6 +109,9 @@ class Naive(_Yardstick):
     def fit(self, window: arena.Window) -> arena.Fit:
         return YardstickFit(window, 1)
 
+    def fit_block(self, windows: arena.WindowBlock) -> arena.FitBlock:
+        return _YardstickFitBlock(windows, 1)
+
 
 @dataclass(frozen=True)
 class Mean(_Yardstick):
@@ -95,6 +122,9 @@ class Mean(_Yardstick):
     def fit(self, window: arena.Window) -> arena.Fit:
         return YardstickFit(window, 0, "mean")
 
+    def fit_block(self, windows: arena.WindowBlock) -> arena.FitBlock:
+        return _YardstickFitBlock(windows, 0, "mean")
+
 
 @dataclass(frozen=True)
 class Drift(_Yardstick):
@@ -104,6 +134,9 @@ class Drift(_Yardstick):
 
     def fit(self, window: arena.Window) -> arena.Fit:
         return YardstickFit(window, 1, "drift")
+
+    def fit_block(self, windows: arena.WindowBlock) -> arena.FitBlock:
+        return _YardstickFitBlock(windows, 1, "drift")
 
 
 @dataclass(frozen=True)
@@ -121,6 +154,11 @@ class SeasonalNaive(_Yardstick):
                 stacklevel=2,
             )
         return SeasonalNaiveFit(window, window.season)
+
+    def fit_block(self, windows: arena.WindowBlock) -> arena.FitBlock | None:
+        if windows.season == 1 or not _is_unbroken(windows.clock):
+            return None
+        return _YardstickFitBlock(windows, windows.season)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import arena
-from arena.engine import execution
+from arena.engine import in_turn
 from arena.engine.workers.batching import Batcher
 from arena.store.stored_run import VIEW_COLUMNS
 from tests.engine.models import Faulty
@@ -75,7 +75,7 @@ class Heir(Remembers):
 
 
 def test_later_fits_come_first_only_where_the_class_itself_says_that_they_may(race, monkeypatch):
-    monkeypatch.setattr(execution, "_SECONDS_OF_FITS_AHEAD", 60)
+    monkeypatch.setattr(in_turn, "_SECONDS_OF_FITS_AHEAD", 60)
     for model, beyond in ((Remembers(), [3, 2, 1, 0]), (Heir(), [0, 0, 0, 0])):
         assert list(race(WALKS["a"], [model], origins=4, horizon=1).forecasts()["mean"]) == beyond
 

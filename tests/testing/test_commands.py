@@ -23,7 +23,7 @@ def test_check_plugin_takes_several_names_with_options_and_data(cli):
     assert done.code == 0
     assert "realgdp" in done.err
     assert done.out.startswith("ar:order=2\n  passed   shapes")
-    assert done.out.endswith("18 passed, 0 failed, 0 warnings, 0 skipped.\n")
+    assert done.out.endswith("20 passed, 0 failed, 0 warnings, 0 skipped.\n")
 
 
 def test_check_plugin_exits_1_on_a_failure_and_0_on_warnings_alone(cli):

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 
 from arena.engine.blocks import BlockBuilder, Sheet
-from arena.engine.execution import FIT, MANY
-from arena.engine.tasks import FIT_ALONE, Batch, fit_alone, packed
+from arena.engine.tasks import FIT, FIT_ALONE, MANY, Batch, fit_alone, packed
 from arena.engine.workers.process import WorkerLost
 from arena.store.rows import Block
 

@@ -17,8 +17,8 @@ from typing import Self
 
 from arena.contracts import untimed
 from arena.engine.code import Code
-from arena.engine.execution import MANY, Deliver
-from arena.engine.tasks import Batch
+from arena.engine.execution import Deliver
+from arena.engine.tasks import MANY, Batch
 from arena.engine.workers.losses import blamed, remaining
 from arena.engine.workers.process import WorkerLost, WorkerProcess
 from arena.errors import ArenaError
@@ -103,7 +103,7 @@ class WorkerPool:
                 deliver(failures, 0.0)
                 batch = remaining(batch, [*done, failures])
                 if lost.doing and lost.doing[2] == MANY:
-                    log.warning(f"A call of predict_many failed ({lost}); trying one at a time.")
+                    log.warning(f"A call with many windows failed ({lost}); trying one at a time.")
                     batch = batch._replace(together=False)
                 continue
             self.idle.put(worker)

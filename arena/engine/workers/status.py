@@ -8,7 +8,7 @@ import os
 import tempfile
 from contextlib import suppress
 
-from arena.engine.execution import IDLE
+from arena.engine.tasks import IDLE
 
 _TURN, _ASSIGNMENT, _TASK, _STAGE, _PAUSED, _COMPILING, _FIELDS = range(7)
 

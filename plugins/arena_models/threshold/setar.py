@@ -9,6 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 import arena
+from arena_models.threshold.block import SETARFitBlock
 from arena_models.threshold.fit import ThresholdFit
 from arena_models.threshold.normal_approximation import carry_forward
 from arena_models.threshold.options import ThresholdOptions
@@ -28,6 +29,11 @@ class SETAR2(ThresholdOptions):
 
     def fit(self, window: arena.Window) -> "SETARFit":
         return SETARFit(self, self.regimes, window)
+
+    def fit_block(self, windows: arena.WindowBlock) -> arena.FitBlock | None:
+        if self.variance == "garch" or self.seasonal_dummies:
+            return None
+        return SETARFitBlock(self, self.regimes, windows)
 
 
 @dataclass(frozen=True, kw_only=True)

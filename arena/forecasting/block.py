@@ -1,0 +1,101 @@
+"""A block of origins, fitted and forecast in one call each, and checked as arrays."""
+
+from collections.abc import Iterable, Sequence
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+
+from arena.contracts.block import BlockRequest, FitBlock, WindowBlock
+from arena.contracts.forecast import Forecast
+from arena.errors import FitError
+from arena.forecasting import paths, summary
+from arena.forecasting.inputs import Inputs
+from arena.forecasting.outcome import as_json, logged_details
+from arena.forecasting.scored import Scored
+from arena.forecasting.splits import Splits
+from arena.forecasting.summary import Outline
+
+
+def takes_blocks(model: Any, methods: Iterable[Any]) -> bool:
+    # Their own classes must say so: a subclass may fit or forecast in another way.
+    own = all("forecast_block" in vars(type(method)) for method in methods)
+    return own and "fit_block" in vars(type(model))
+
+
+def is_plain(splits: Splits, inputs: Inputs) -> bool:
+    """Whether a model sees one series alone, and its forecast is stored as it comes."""
+    series, target = splits.series, splits.target
+    sees_more = inputs.direct or inputs.names(series) or series.vintages is not None
+    stores_more = target.quantiles or target.kind == "variance" or splits.route(inputs).moves
+    return not (sees_more or stores_more)
+
+
+def logs_of(fits: FitBlock, count: int) -> list[tuple[str, str]]:
+    """Each fit's details and what it chose, as they are stored."""
+    logs, last, chosen = [], None, ""
+    for _, parameters, details, own in zip(
+        range(count), fits.parameters, fits.details, fits.chosen, strict=True
+    ):
+        if own is not last:
+            last, chosen = own, as_json(own)
+        logs.append((logged_details(parameters, details["n"], details), chosen))
+    return logs
+
+
+def scored_block(
+    method: Any, request: BlockRequest, windows: WindowBlock, splits: Splits, actuals: np.ndarray
+) -> list[Scored]:
+    """Raises unless every forecast is sound. One at a time then shows which is not, and why."""
+    bounds = np.array(summary.sane_ranges(*windows.extremes()))[..., None]
+    scored: list[Scored] = []
+    for piece in method.forecast_block(request):
+        rows = slice(len(scored), len(scored) + len(piece.mean))
+        scored += _scored(piece, bounds[:, rows], splits, actuals[rows])
+    if len(scored) != len(windows):
+        raise FitError(f"forecast_block gave {len(scored)} forecasts for {len(windows)} windows")
+    return scored
+
+
+def _scored(
+    forecast: Forecast, bounds: np.ndarray, splits: Splits, actuals: np.ndarray
+) -> Iterable[Scored]:
+    shape, places = (len(actuals), splits.target.longest), splits.target.places
+    if forecast.quantiles:
+        raise FitError("a block's forecast cannot have quantiles of its own")
+    mean, sd = _finite("mean", forecast.mean, shape), np.full(shape, np.nan)
+    explosive = (mean < bounds[0]) | (mean > bounds[1])
+    own: Iterable[Any] = repeat(None)
+    if forecast.paths is not None:
+        rows = np.asarray(forecast.paths, dtype=float).transpose(0, 2, 1)
+        if rows.shape[:2] != shape or not rows.size:
+            raise FitError(f"the block's paths have the shape {np.shape(forecast.paths)}")
+        rows = np.ascontiguousarray(rows)
+        explosive |= _exploded(rows, bounds[..., 0])
+        own = summary.of_paths(rows[:, places], actuals)
+    elif forecast.sd is not None:
+        sd = _finite("sd", forecast.sd, shape)
+        if sd.min() < 0:
+            raise FitError("the block's sd is negative")
+    regimes: Sequence[int | None] = [None] * len(mean)
+    if forecast.regime is not None:
+        regimes = (
+            np.asarray(forecast.regime).astype(int, casting="safe").reshape(len(mean)).tolist()
+        )
+    outlines = map(Outline, *(each[:, places].tolist() for each in (mean, sd, explosive)), own)
+    return map(Scored, outlines, regimes, repeat(None))
+
+
+def _exploded(rows: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+    exploded = np.zeros(rows.shape[:2], bool)
+    if not paths.within(rows, (bounds[0].max(), bounds[1].min())):
+        for place, (low, high) in enumerate(bounds.T.tolist()):
+            exploded[place] = paths.exploded(rows[place], (low, high)) or False
+    return exploded
+
+
+def _finite(name: str, values: Any, shape: tuple[int, int]) -> np.ndarray:
+    array = np.asarray(values, float)
+    if array.shape != shape or not np.isfinite(array).all():
+        raise FitError(f"the block's {name} must be finite, with the shape {shape}")
+    return array
