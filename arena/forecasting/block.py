@@ -33,14 +33,16 @@ def is_plain(splits: Splits, inputs: Inputs) -> bool:
 
 def logs_of(fits: FitBlock, count: int) -> list[tuple[str, str]]:
     """Each fit's details and what it chose, as they are stored."""
-    logs, last, chosen = [], None, ""
-    for _, parameters, details, own in zip(
-        range(count), fits.parameters, fits.details, fits.chosen, strict=True
-    ):
-        if own is not last:
-            last, chosen = own, as_json(own)
-        logs.append((logged_details(parameters, details["n"], details), chosen))
-    return logs
+    chosen = list(fits.chosen)
+    texts = {
+        key: as_json(own) for key, own in dict(zip(map(id, chosen), chosen, strict=True)).items()
+    }
+    return [
+        (logged_details(parameters, details["n"], details), texts[id(own)])
+        for _, parameters, details, own in zip(
+            range(count), fits.parameters, fits.details, chosen, strict=True
+        )
+    ]
 
 
 def scored_block(

@@ -24,7 +24,7 @@ MODELS = [
     *("ar:order=0", "ar:order=3", "ar:min_order=0,max_order=4,criterion=bic", "ar/monte_carlo"),
     *("setar2:order=2", "setar2:max_order=2,variance=pooled,explosive=reflect"),
     "setar2:order=[0,1],delay=3,explosive=reject",
-    "setar2:max_order=2,same_order=true",
+    "setar2:min_order=0,max_order=3,delay=2,criterion=bic,trim=0.3",
     {"model": "ar", "methods": ["analytic", "monte_carlo"]},
 ]
 STORES = itertools.count()
@@ -86,6 +86,7 @@ def test_no_result_or_failure_depends_on_the_block(compared, seed, model, size, 
     ("model", "keys"),
     [
         ("ar:trend=true", {}),
+        ("setar2:same_order=true", {}),
         ("ar/bootstrap", {}),
         ("ar", {"refit_every": 2}),
         ("ar", {"quantiles": [0.1]}),

@@ -11,6 +11,8 @@ from arena_models.ar import choose_order
 from arena_models.lags import candidates, check_choice, check_orders
 from arena_models.threshold.search import Split, search, search_same_order
 
+Orders = tuple[tuple[int, int], ...]
+
 MAX_ORDER = 5
 MAX_DELAY = 3
 _WORDS = {
@@ -74,20 +76,28 @@ class ThresholdOptions:
             return None
         return MAX_ORDER if self.max_order is None else self.max_order
 
+    def tried_orders(self, regimes: int, order: int | tuple[int, ...] | None) -> Orders:
+        """Each regime's lowest and highest. `order` is the option's, once `ar` has chosen."""
+        if isinstance(order, tuple):
+            return tuple((each, each) for each in order)
+        orders = candidates(order, self.min_order, self.max_order, MAX_ORDER)
+        return ((orders[0], orders[-1]),) * regimes
+
+    def tried_delays(self, default: int = MAX_DELAY) -> range:
+        return candidates(self.delay, 1, self.max_delay, default)
+
     def find_split(self, regimes: int, y: np.ndarray, z: np.ndarray | None = None) -> Split:
         order, max_delay = self.order, MAX_DELAY
         if isinstance(order, str):
             order = max_delay = choose_order(y)
-        delays = candidates(self.delay, 1, self.max_delay, max_delay)
+        orders, delays = self.tried_orders(regimes, order), self.tried_delays(max_delay)
         settings: dict[str, Any] = {
             "z": z,
             "thresholds": self.thresholds,
             "criterion": self.search_criterion,
             "reject": self.explosive == "reject",
         }
-        if isinstance(order, tuple):
-            return search(y, [(each, each) for each in order], delays, self.trim, **settings)
-        orders = candidates(order, self.min_order, self.max_order, MAX_ORDER)
-        if self.same_order:
-            return search_same_order(y, orders, regimes, delays, self.trim, **settings)
-        return search(y, [(orders[0], orders[-1])] * regimes, delays, self.trim, **settings)
+        if self.same_order and not isinstance(order, tuple):
+            shared = range(orders[0][0], orders[0][1] + 1)
+            return search_same_order(y, shared, regimes, delays, self.trim, **settings)
+        return search(y, orders, delays, self.trim, **settings)

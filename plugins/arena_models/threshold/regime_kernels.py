@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 import arena
-from arena_models.threshold.search_kernels import is_explosive
+from arena_models.threshold.search_kernels import is_explosive, search
 
 
 @arena.kernel(no_cfunc_wrapper=True, _nrt=False)
@@ -78,6 +78,61 @@ def estimate(
         measures[0, regime], measures[1, regime] = size, products[order, order]
         measures[2, regime], coefficients[regime, 0] = is_explosive(slopes, order), constant
     return 0
+
+
+@arena.kernel(no_cfunc_wrapper=True, _nrt=False)
+def fit_windows(
+    y: np.ndarray,
+    ranking: np.ndarray,
+    windows: np.ndarray,
+    start: int,
+    delays: np.ndarray,
+    orders: np.ndarray,
+    penalties: np.ndarray,
+    markups: np.ndarray,
+    reject: bool,
+    profiles: np.ndarray,
+    bests: np.ndarray,
+    coefficients: np.ndarray,
+    measures: np.ndarray,
+    by_delay: np.ndarray,
+    numbers: np.ndarray,
+    residuals: np.ndarray,
+    factors: np.ndarray,
+    sums: np.ndarray,
+    columns: np.ndarray,
+    places: np.ndarray,
+    results: np.ndarray,
+    work: np.ndarray,
+) -> bool:
+    """`search` for two regimes and `estimate`, on each window. False if either fails on one.
+
+    `windows` has a row each of starts, stops and least sizes of a regime. The four arrays from
+    `profiles` on receive each window's, the profile at its own delay. The rest are room.
+    """
+    for window in range(len(bests)):
+        first, stop, best = windows[0, window], windows[1, window], bests[window]
+        own, ranks, count = y[first:stop], numbers[0], 0
+        for place in ranking:
+            ranks[count] = place - first
+            count += first <= place < stop
+        search(
+            own, own, ranks[:count], start, delays, orders, windows[2, window], residuals[:0],
+            penalties, markups, reject, by_delay, best, sums, columns, places, results, work,
+        )  # fmt: skip
+        if best[0] == math.inf:
+            return False
+        delay, chosen = int(best[1]), numbers[1, :2]
+        chosen[0], chosen[1] = best[2], best[3]
+        for row in range(2):
+            for place in range(profiles.shape[2]):
+                profiles[window, row, place] = by_delay[delay - delays[0], row, place]
+        if estimate(
+            own, own, delay, best[5:6], chosen, numbers[2], numbers[3, : count - start], residuals,
+            coefficients[window], measures[window], factors,
+        ):  # fmt: skip
+            return False
+    return True
 
 
 @arena.kernel(no_cfunc_wrapper=True, _nrt=False)

@@ -62,7 +62,7 @@ def search(
     order, so that both have the same sample and the same candidates.
     """
     regimes = len(orders)
-    highest, tried_delays, tried_orders = _as_arrays(tuple(orders), tuple(delays))
+    highest, tried_delays, tried_orders = as_arrays(tuple(orders), tuple(delays))
     largest = max(largest, highest)
     start = max(start, largest, delays[-1])
     n = len(y) - start
@@ -82,7 +82,7 @@ def search(
         tried_orders,
         least,
         _NOT_FIXED if thresholds is None else np.array(thresholds, dtype=float),
-        *_penalties(criterion, n.bit_length()),
+        *penalties(criterion, n.bit_length()),
         reject,
         profiles,
         best,
@@ -140,7 +140,7 @@ def _plain(values: np.ndarray) -> np.ndarray:
 
 
 @functools.lru_cache(maxsize=256)
-def _as_arrays(
+def as_arrays(
     orders: tuple[tuple[int, int], ...], delays: tuple[int, ...]
 ) -> tuple[int, np.ndarray, np.ndarray]:
     """The highest order, and then the kernel's `delays` and `orders`."""
@@ -148,7 +148,7 @@ def _as_arrays(
 
 
 @functools.cache
-def _penalties(criterion: str, bits: int) -> tuple[np.ndarray, np.ndarray]:
+def penalties(criterion: str, bits: int) -> tuple[np.ndarray, np.ndarray]:
     """The kernel's tables, for regimes of fewer than 2^bits periods."""
     sizes = np.arange(0 if criterion == "ssr" else 2**bits).clip(1)
     logs = np.array([math.log(size) for size in sizes])

@@ -31,9 +31,10 @@ class SETAR2(ThresholdOptions):
         return SETARFit(self, self.regimes, window)
 
     def fit_block(self, windows: arena.WindowBlock) -> arena.FitBlock | None:
-        if self.variance == "garch" or self.seasonal_dummies:
+        other_search = self.order == "ar" or self.same_order or self.thresholds is not None
+        if other_search or self.variance == "garch" or self.seasonal_dummies:
             return None
-        return SETARFitBlock(self, self.regimes, windows)
+        return SETARFitBlock(self, windows)
 
 
 @dataclass(frozen=True, kw_only=True)
