@@ -40,13 +40,15 @@ def listed(names: list[str], most: int = 8) -> str:
 class Column:
     """Cells, as text or as numbers, under a name. `aliases` are its other header cells.
 
-    `place` is its position in a text file, where it stands there as it is.
+    `place` is its position in a text file, where it stands there as it is. `periods` has the
+    kind and the first day of each cell, where their type gives these and no text need be read.
     """
 
     name: str
     cells: "np.ndarray | pd.Categorical"
     aliases: tuple[str, ...] = ()
     place: int | None = None
+    periods: tuple[str, np.ndarray] | None = None
 
     @property
     def holds_numbers(self) -> bool:

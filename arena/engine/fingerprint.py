@@ -17,7 +17,7 @@ from arena.contracts.kernel_cache import names_in
 from arena.engine.code import Code, digest_of, version_of
 from arena.registry.code_files import Home, locate
 from arena.registry.imports import Reach, imported_by_code, outdated, reach
-from arena.registry.installation import NUMERICAL_LIBRARIES, is_installed
+from arena.registry.installation import NUMERICAL_LIBRARIES, is_installed, is_shipped
 
 # Bookkeeping that Python adds to a class, or that moves with its place in a file.
 _NOT_BEHAVIOUR = {"__dict__", "__weakref__", "__doc__", "__module__", "__firstlineno__"}
@@ -38,7 +38,7 @@ class Fingerprints:
         self._common = repr(self.code.versions) + self.code.packages["arena"]
         self._modules: dict[tuple[ModuleType, bool], str] = {}
         self._open: list[int] = []
-        self._locate = functools.cache(locate)
+        self._is_found = functools.cache(lambda name: is_shipped(name) or locate(name))
 
     def of(self, component: Any) -> bytes:
         return hashlib.sha256(
@@ -70,8 +70,7 @@ class Fingerprints:
         if isinstance(value, ModuleType):
             return self._module(value)
         if isinstance(value, CodeType):
-            constants = describe(value.co_consts)
-            return f"code({value.co_code.hex()}{value.co_names}{value.co_varnames}{constants})"
+            return _code_text(value)
         if isinstance(value, type | FunctionType):
             return self._definition(value, own)
         if isinstance(value, MethodType):
@@ -119,7 +118,12 @@ class Fingerprints:
             # The class as imported, which is what `--jobs 0` runs even after its file is edited.
             functions = [each for each in vars(value).values() if isinstance(each, FunctionType)]
             bases = [self._definition(base, own) for base in value.__bases__]
-            return name + place + self._describe([bases, [each.__code__ for each in functions]])
+            return (
+                name
+                + place
+                + repr(bases)
+                + "".join(_code_text(each.__code__) for each in functions)
+            )
         return name + place
 
     def _bytecode(self, value: Any) -> str:
@@ -156,7 +160,7 @@ class Fingerprints:
             return self._reached(reach([home.name]))
         found = reach(homes=[home])
         digest = found.homes.get(home) or digest_of(home)
-        if self._locate(home.name):
+        if self._is_found(home.name):
             self.code.packages[home.name] = digest
         else:  # Loaded from a path by hand: a new process would not find it.
             self.unimportable.add(sys.modules.get(home.name, module))
@@ -164,7 +168,7 @@ class Fingerprints:
         return digest + self._reached(found) + held
 
     def _reached(self, found: Reach) -> str:
-        sent = {name: digest for name, digest in found.digests.items() if self._locate(name)}
+        sent = {name: digest for name, digest in found.digests.items() if self._is_found(name)}
         self.code.imported |= sent
         # What runs as this process imported it must not pass for the text that has replaced it.
         old = [each for each in outdated(found).items() if not (self.travels and each[0] in sent)]
@@ -181,6 +185,22 @@ class Fingerprints:
         homes = [Home.of(each) for each, file in files.items() if each and file]
         others = [home for home in homes if home.name not in ("arena", "__main__")]
         return self._reached(reach(homes=[home for home in others if not is_installed(home.file)]))
+
+
+@functools.lru_cache(maxsize=1024)
+def _code_text(code: CodeType) -> str:
+    return _constant_text(code)
+
+
+def _constant_text(value: Any) -> str:
+    if isinstance(value, CodeType):
+        names = f"{value.co_names}{value.co_varnames}"
+        return f"code({value.co_code.hex()}{names}{_constant_text(value.co_consts)})"
+    if isinstance(value, tuple):
+        return f"[{','.join(map(_constant_text, value))}]"
+    if isinstance(value, frozenset):
+        return f"{{{','.join(sorted(map(_constant_text, value)))}}}"
+    return repr(value)
 
 
 def _is_library(module: ModuleType) -> bool:

@@ -8,14 +8,16 @@ import time
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from importlib.machinery import ModuleSpec
-from pathlib import Path
+from operator import attrgetter
 from types import ModuleType
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 _CODE_SUFFIXES = (".py", ".so", ".pyd")
 _SECONDS_TO_SETTLE = 5.0
+_STAMP = attrgetter("st_ino", "st_size", "st_mtime_ns", "st_ctime_ns")
 
 Found = TypeVar("Found")
+Stamp = tuple[int, int, int, int]
 
 
 class Home(NamedTuple):
@@ -38,15 +40,10 @@ class Home(NamedTuple):
 
     def files(self, without: Collection[str] = ()) -> dict[str, str]:
         """The path of each by its place in the package, but for the folders `without`."""
-        if not self.is_package:
-            return {"": self.file}
-        # Paths as text: with pathlib this would be a fifth of a small race.
-        folder = os.path.dirname(self.file) + "/"
-        return {name: folder + name for name in sorted(_code_files(folder, "", without))}
+        return _surveyed(self, *without)[0]
 
     def digest(self, without: Collection[str] = ()) -> str:
-        parts = (name.encode() + file_digest(path) for name, path in self.files(without).items())
-        return hashlib.sha256(b"".join(parts)).hexdigest()
+        return _surveyed(self, *without)[1]
 
 
 def locate(name: str) -> Home | None:
@@ -68,46 +65,53 @@ def _below(namespace: ModuleSpec, part: str) -> ModuleSpec | None:
     return max(filter(None, specs), key=lambda spec: spec.has_location, default=None)
 
 
-def _until_changed(read: Callable[[str], Found]) -> Callable[[str], Found]:
-    """Remembers what was read from a file or a folder, for as long as its times stay the same."""
-    known: dict[str, tuple[tuple[int, ...], Found]] = {}
+def _until_changed(read: Callable[..., tuple[Found, list[str] | None]]) -> Callable[..., Found]:
+    """Remembers what was read, while the files and folders that it names keep their times."""
+    known: dict[tuple[Any, ...], tuple[list[bytes], list[Stamp] | None, Found]] = {}
 
-    def remembered(path: str) -> Found:
-        status = os.stat(path)
-        stamp = status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
-        if (before := known.get(path)) and before[0] == stamp:
-            return before[1]
+    def remembered(*key: Any) -> Found:
+        if (before := known.get(key)) and before[1] == _stamps(before[0]):
+            return before[2]
+        began = time.time_ns()
+        found, sources = read(*key)
+        stamps = _stamps(paths := list(map(os.fsencode, sources or ())))
         # As in git, the times speak for the content only once the clock has moved on from them.
-        settled = time.time() - max(status.st_mtime, status.st_ctime) > _SECONDS_TO_SETTLE
-        found = read(path)
-        if settled:
-            known[path] = stamp, found
+        if stamps and began - max(max(each[2:]) for each in stamps) > 1e9 * _SECONDS_TO_SETTLE:
+            known[key] = paths, stamps, found
         return found
 
     return remembered
 
 
+def _stamps(paths: list[bytes]) -> list[Stamp] | None:
+    try:
+        return list(map(_STAMP, map(os.stat, paths)))
+    except OSError:
+        return None
+
+
 @_until_changed
-def file_digest(path: str) -> bytes:
+def file_digest(path: str) -> tuple[bytes, list[str]]:
     with open(path, "rb", buffering=0) as code:
-        return hashlib.sha256(code.read()).digest()
-
-
-def _code_files(folder: str, within: str, without: Collection[str]) -> list[str]:
-    names = []
-    for entry in _entries(folder + within):
-        name = within + entry.name
-        # Where a link leads can change while its folder does not.
-        kind = Path(entry) if entry.is_symlink() else entry
-        if entry.name.endswith(_CODE_SUFFIXES) and kind.is_file():
-            names.append(name)
-        elif entry.name.isidentifier() and name not in without and kind.is_dir():
-            names += _code_files(folder, f"{name}/", without)
-    return names
+        return hashlib.sha256(code.read()).digest(), [path]
 
 
 @_until_changed
-def _entries(folder: str) -> list[os.DirEntry[str]]:
-    return [
-        each for each in os.scandir(folder) if each.name[0] != "." and each.name != "__pycache__"
-    ]
+def _surveyed(home: Home, *without: str) -> tuple[tuple[dict[str, str], str], list[str] | None]:
+    files, folders, linked = {"": home.file}, [], False
+    if home.is_package:
+        top = os.path.dirname(home.file) + "/"
+        files, folders = {}, [top]
+        for folder in folders:
+            for entry in list(os.scandir(folder)):
+                name, linked = entry.path.removeprefix(top), linked or entry.is_symlink()
+                if entry.name[0] == "." or entry.name == "__pycache__":
+                    continue
+                if entry.name.endswith(_CODE_SUFFIXES) and entry.is_file():
+                    files[name] = entry.path
+                elif entry.name.isidentifier() and name not in without and entry.is_dir():
+                    folders.append(entry.path + "/")
+        files = dict(sorted(files.items()))
+    digest = hashlib.sha256(b"".join(n.encode() + file_digest(path) for n, path in files.items()))
+    # Where a link leads can change while its folder does not.
+    return (files, digest.hexdigest()), None if linked else [*folders, *files.values()]

@@ -1,6 +1,7 @@
 """A model's or a method's options: its dataclass fields, checked against their types."""
 
 import dataclasses
+import functools
 import inspect
 import json
 import tomllib
@@ -66,18 +67,31 @@ def checked_options(name: str, component: Any, options: Mapping[str, Any]) -> di
     if options:
         # A hint that names something local to a function cannot be resolved, and checks nothing.
         with suppress(NameError, TypeError):
-            types = typing.get_type_hints(component, include_extras=True)
-    return {key: _checked(name, key, value, types.get(key, Any)) for key, value in options.items()}
+            types = _type_hints(component)
+    return {
+        key: value if types.get(key, Any) is Any else _checked(name, component, key, value)
+        for key, value in options.items()
+    }
 
 
-def _checked(name: str, option: str, value: Any, annotation: Any) -> Any:
+@functools.lru_cache(maxsize=128)
+def _type_hints(component: Any) -> dict[str, Any]:
+    return typing.get_type_hints(component, include_extras=True)
+
+
+@functools.lru_cache(maxsize=256)
+def _adapter(component: Any, option: str) -> Any:
     import pydantic
 
-    if annotation is Any:
-        return value
+    return pydantic.TypeAdapter(_type_hints(component)[option])
+
+
+def _checked(name: str, component: Any, option: str, value: Any) -> Any:
+    import pydantic
+
     try:
         text = json.dumps(value, default=lambda array: array.tolist())
-        adapter: Any = pydantic.TypeAdapter(annotation)
+        adapter = _adapter(component, option)
     except (AttributeError, pydantic.PydanticUserError):
         return value  # An object passed from Python, such as an estimator: its owner checks it.
     try:

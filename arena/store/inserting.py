@@ -9,6 +9,8 @@ import numpy as np
 Column = Sequence[Any] | np.ndarray
 
 _ROWS_PER_STATEMENT = 16
+# A long statement takes as long to prepare as it saves on about so many rows.
+_ROWS_WORTH_PREPARING = 100
 # An array's numbers become objects so many rows at a time, and are bound while in the cache.
 _ROWS_AT_A_TIME = 16 * _ROWS_PER_STATEMENT
 
@@ -31,7 +33,7 @@ def insert(
     count, before = len(next(iter(given.values()))), connection.total_changes
     head = f"INSERT OR {on_conflict} INTO {table} ({', '.join([*given, *constant])}) VALUES "
     row = f"({','.join([*'?' * len(given), *constant.values()])})"
-    whole = count - count % _ROWS_PER_STATEMENT
+    whole = count - count % _ROWS_PER_STATEMENT if count > _ROWS_WORTH_PREPARING else 0
     for rows, start, stop in ((_ROWS_PER_STATEMENT, 0, whole), (1, whole, count)):
         if start < stop:
             values = _values(list(given.values()), rows, start, stop)

@@ -27,6 +27,9 @@ _ORDER = "numbers that only give the order"
 
 
 def time_axis(time: Column, date_format: str | None, locate: Callable[[int], str]) -> Axis:
+    if time.periods and date_format is None:
+        kind, days = time.periods
+        return Axis(np.full(len(days), KINDS.index(kind), np.int8), days)
     codes, texts = time.coded
 
     def at(code: int) -> str:

@@ -16,8 +16,8 @@ from arena.data.spec import ExogSpec
 from arena.data.table import Column, Table, cell_text, coded_column, require_column
 from arena.timeseries.days import Days
 from arena.timeseries.frequency_codes import MONTHS
-from arena.timeseries.months import Months
-from arena.timeseries.periods import LAST_YEAR, MONTHS_IN, folded, readings
+from arena.timeseries.months import Months, month_starts
+from arena.timeseries.periods import DAY, FIRST_YEAR, LAST_YEAR, MONTHS_IN, folded, readings
 from arena.timeseries.series import TimeSeries
 from arena.timeseries.times import offset_text
 
@@ -55,18 +55,19 @@ def as_pandas(series: list[TimeSeries]) -> pd.Series | pd.DataFrame:
 
 def _fingerprint(index: pd.Index) -> str:
     # pandas hands `attrs` on to a resampled or sliced copy, of which they may no longer be true.
-    return f"{len(index)} {index[:1].tolist()} {index[-1:].tolist()}"
+    return f"{len(index)} {index[0]!r} {index[-1]!r}"
 
 
 def frame_table(data: Any, spec: ExogSpec) -> Table:
     frame = _frame(data)
     index = frame.index
+    own = frame.items() if frame.ndim == 2 else [("y" if frame.name is None else frame.name, frame)]
     counted = index.nlevels == 1 and index.dtype.kind in "iu"
     named: list[tuple[Any, Any]] = [
         ("" if name is None else name, index.get_level_values(level))
         for level, name in enumerate(index.names)
     ]
-    named += frame.items()
+    named += own
     columns = [_column(name, cells) for name, cells in named]
     levels, columns = columns[: index.nlevels], columns[index.nlevels :]
     lines = np.arange(1, len(frame) + 1)
@@ -116,9 +117,9 @@ def _told_by(kind: Any) -> dict[str, Any]:
     return {}
 
 
-def _complete(frame: pd.DataFrame) -> bool:
+def _complete(frame: pd.DataFrame | pd.Series) -> bool:
     """A series that was read with its gaps dropped has no NaN, and must not be refused now."""
-    return not frame.isna().to_numpy().any()
+    return not pd.isna(frame.to_numpy()).any()
 
 
 def _arranged(columns: list[Column], lines: np.ndarray, spec: ExogSpec) -> Table:
@@ -147,10 +148,8 @@ def _arranged(columns: list[Column], lines: np.ndarray, spec: ExogSpec) -> Table
     return arranging.with_seasons_across(table, spec)
 
 
-def _frame(data: Any) -> pd.DataFrame:
-    if isinstance(data, pd.Series):
-        frame = data.to_frame("y" if data.name is None else data.name)
-    elif isinstance(data, pd.DataFrame):
+def _frame(data: Any) -> pd.DataFrame | pd.Series:
+    if isinstance(data, pd.DataFrame | pd.Series):
         frame = data
     elif hasattr(data, "to_pandas"):
         return _frame(data.to_pandas())
@@ -181,6 +180,8 @@ def _column(name: Any, cells: pd.Series | pd.Index) -> Column:
     name, kind = _name(name), cells.dtype
     if isinstance(kind, pd.CategoricalDtype) and kind.categories.dtype.kind == "M":
         cells, kind = cells.astype(kind.categories.dtype), kind.categories.dtype
+    if isinstance(kind, pd.PeriodDtype) and (column := _rising_periods(name, cells.array)):
+        return column
     if isinstance(kind, pd.PeriodDtype) or kind.kind == "M":
         codes, distinct = pd.factorize(cells, use_na_sentinel=False)
         return coded_column(name, codes, _period_texts(distinct))
@@ -199,12 +200,31 @@ def _column(name: Any, cells: pd.Series | pd.Index) -> Column:
     return Column(name, texts, parts)
 
 
+def _months(frequency: Any) -> Months | None:
+    """The calendar that writes pandas' years, quarters or months; a fiscal one by its number."""
+    plain = frequency.n == 1 and (
+        _FISCAL.fullmatch(frequency.name) or frequency.name in ("M", "ME")
+    )
+    return Months(MONTHS_IN[frequency.name[0]]) if plain else None
+
+
+def _rising_periods(name: str, cells: Any) -> Column | None:
+    calendar, ticks = _months(cells.freq), cells.asi8
+    if calendar is None or np.count_nonzero(ticks[1:] <= ticks[:-1]):
+        return None
+    first, last = (1970 + ticks.item(end) // calendar.per_year for end in (0, -1))
+    if first < FIRST_YEAR or last > LAST_YEAR:
+        return None
+    texts, days = calendar.labels(ticks), month_starts(ticks * calendar.size) // DAY
+    column = Column(name, np.array(texts, dtype=object), periods=(calendar.frequency, days))
+    column.coded = np.arange(len(texts)), texts
+    return column
+
+
 def _period_texts(distinct: pd.Index) -> list[str]:
     if isinstance(distinct, pd.PeriodIndex):
-        fiscal = _FISCAL.fullmatch(distinct.freq.name)
-        if distinct.freq.n == 1 and (fiscal or distinct.freqstr == "M"):
-            texts = Months(MONTHS_IN[distinct.freqstr[0]]).labels(distinct.asi8)
-            return np.where(distinct.isna(), "", texts).tolist()
+        if calendar := _months(distinct.freq):
+            return np.where(distinct.isna(), "", calendar.labels(distinct.asi8)).tolist()
         timed = distinct.freq.name in ("h", "min", "s")
         distinct = (
             distinct.to_timestamp() if timed else distinct.to_timestamp(how="end").normalize()
