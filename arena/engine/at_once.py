@@ -49,7 +49,7 @@ class AtOnce:
         """None unless each origin has a fit of its own, and the same methods as the others."""
         if sheet.refusal or not takes_blocks(model, ()) or not is_plain(sheet.splits, sheet.inputs):
             return None
-        fitted_at, origins, slots, _, _ = zip(*sheet.tasks, strict=True)
+        fitted_at, origins, slots = zip(*sheet.tasks, strict=True)
         per_fit = origins.count(origins[0])
         own = slots[:per_fit]
         alike = slots == own * (len(slots) // per_fit)

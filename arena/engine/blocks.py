@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from arena.contracts.window import Window
+from arena.engine.keys import SplitKeys
 from arena.engine.tasks import Assignment
 from arena.forecasting import summary
 from arena.forecasting.scored import Scored
@@ -18,10 +19,11 @@ _VALUES_CUT_AHEAD = 10_000
 class Sheet:
     """An assignment, with what is known of each of its tasks before any model has run."""
 
-    def __init__(self, assignment: Assignment) -> None:
-        self.splits, self.named_model, _, self.refusal = assignment
+    def __init__(self, assignment: Assignment, seed: int) -> None:
+        self.splits, self.named_model, digests, _, self.refusal = assignment
         self.inputs, self.tasks = self.named_model.inputs, assignment.tasks()
         self.route, self.labels = self.splits.route(self.inputs), self.splits.labels
+        self.fit_keys, self.keys = SplitKeys(self.splits, seed).of(self.tasks, digests, self.inputs)
         origins = [task[:2] for task in self.tasks]
         self.actuals = self.splits.actuals([origin for _, origin in origins])
         self.pasts = self.splits.pasts(origins)
@@ -37,13 +39,15 @@ class Sheet:
 
     def fit_columns(self, tasks: Sequence[int]) -> tuple[Iterable[Any], ...]:
         """The first fields of `Fits`."""
-        origins, _, _, keys, _ = zip(*map(self.tasks.__getitem__, tasks), strict=True)
+        origins = [self.tasks[task][0] for task in tasks]
+        keys = map(self.fit_keys.__getitem__, origins)
         own = [self.splits.place] * len(tasks), [self.named_model.name] * len(tasks)
         return *own, origins, map(self.labels.__getitem__, origins), keys
 
     def forecast_columns(self, tasks: Sequence[int]) -> tuple[Iterable[Any], ...]:
         """The first fields of `Forecasts`, and then each origin's past, targets and actuals."""
-        _, origins, slots, _, keys = zip(*map(self.tasks.__getitem__, tasks), strict=True)
+        _, origins, slots = zip(*map(self.tasks.__getitem__, tasks), strict=True)
+        keys = map(self.keys.__getitem__, tasks)
         places = [entrant.place for entrant in self.named_model.entrants]
         return (
             [self.splits.place] * len(tasks), map(places.__getitem__, slots), origins, keys,

@@ -49,7 +49,7 @@ def _steps(doing: InTurn, batch: Batch, announce: Announce) -> Iterator[None]:
             yield from doing.finish(announce)
             doing.many = doing.stateless = False
         announce(*IDLE)
-        sheet, named_model = Sheet(assignment), assignment.named_model
+        sheet, named_model = Sheet(assignment, batch.seed), assignment.named_model
         announce(number, 0, FIT)
         at_once = _at_once(doing, sheet) if batch.together else None
         for tasks in at_once.blocks() if at_once else [range(len(sheet.tasks))]:

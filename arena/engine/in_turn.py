@@ -71,7 +71,7 @@ class InTurn:
         """Pauses after each fit and each forecast. `number` is the sheet's, to announce."""
         windows, waiting, current = sheet.fit_windows(tasks), self.waiting, None
         for task in tasks:
-            fitted_at, _, slot, _, _ = sheet.tasks[task]
+            fitted_at, _, slot = sheet.tasks[task]
             if fitted_at != current:
                 announce(number, task, FIT)
                 current, fitted = fitted_at, self.fit(sheet, next(windows))
@@ -170,7 +170,7 @@ class InTurn:
             self.made.forecast(sheet, task, failure=fitted.failure)
             return
         model, fit, fitted_on = fitted.model, fitted.fit, fitted.window
-        splits, (_, origin, slot, _, _) = sheet.splits, sheet.tasks[task]
+        splits, (_, origin, slot) = sheet.splits, sheet.tasks[task]
         entrant, window = sheet.named_model.entrants[slot], _window(sheet, task, fitted_on)
         name, horizon = entrant.method_name, splits.target.longest
         method = outcome = failure = None
@@ -212,7 +212,7 @@ def _is_stateless(model: Any) -> bool:
 
 
 def _window(sheet: Sheet, task: int, fitted_on: Window) -> Window:
-    fitted_at, origin, _, _, _ = sheet.tasks[task]
+    fitted_at, origin, _ = sheet.tasks[task]
     if origin == fitted_at:
         return fitted_on
     return sheet.splits.window_at(origin, fitted_at, sheet.inputs)

@@ -5,6 +5,7 @@ from hashlib import sha256
 
 import numpy as np
 
+from arena.engine.tasks import FIT_ALONE, Digests, Task
 from arena.forecasting.inputs import Inputs
 from arena.forecasting.splits import Origins, Splits
 from arena.timeseries.series import TimeSeries
@@ -36,6 +37,11 @@ def series_key(series: TimeSeries) -> bytes:
     return own + key_of(own, repr(about).encode(), *(each.tobytes() for each in arrays), *vintages)
 
 
+def shared_start(series: str, model: bytes) -> bytes:
+    """That of all the keys of a model on a series."""
+    return key_of(series.encode())[: _SHARED_BYTES - 1] + model[:1]
+
+
 class SplitKeys:
     """The keys of one series' fits and forecasts. What its models share is worked out once."""
 
@@ -46,30 +52,39 @@ class SplitKeys:
         self.outcomes = repr((target.kind, target.horizons)).encode()
         self.settings = repr((seed, self.outcomes, target.quantiles, splits.series.per_year))
         self.windows: dict[tuple[Origins, Inputs | None], list[bytes]] = {}
-        self.scorings: dict[tuple[Origins, Inputs], list[bytes]] = {}
+        self.scorings: dict[tuple[Origins, Inputs], dict[int, bytes]] = {}
 
-    def fits(self, model: bytes, origins: Origins, inputs: Inputs) -> dict[int, bytes]:
-        """By the origin of each fit."""
+    def of(
+        self, tasks: Sequence[Task], digests: Digests, inputs: Inputs
+    ) -> tuple[dict[int, bytes], list[bytes]]:
+        """Of the fits, by their origins, and of each task's forecast."""
+        shared = shared_start(self.splits.series.name, digests.model)
+        fitted_at, places, _ = zip(*tasks, strict=True)
+        origins = tuple(sorted(dict.fromkeys(zip(fitted_at, places, strict=True))))
+        fits = self._fits(shared, digests.model, sorted(set(fitted_at)), inputs)
+        if (origins, inputs) not in self.scorings:
+            scorings = zip(origins, self._scorings(origins, inputs), strict=True)
+            self.scorings[origins, inputs] = {origin: own for (_, origin), own in scorings}
+        scored, methods = self.scorings[origins, inputs], digests.methods
+        return fits, [
+            shared + sha256(fits[at] + methods[slot] + scored[origin]).digest()[_OWN]
+            if slot != FIT_ALONE
+            else b""
+            for at, origin, slot in tasks
+        ]
+
+    def _fits(
+        self, shared: bytes, model: bytes, places: list[int], inputs: Inputs
+    ) -> dict[int, bytes]:
+        origins, who = tuple(zip(places, places, strict=True)), model + self.name
         seen = self._windows(origins, inputs)
         if inputs.direct:
             pasts = self._windows(origins, None)
             seen = [own + past + self.outcomes for own, past in zip(seen, pasts, strict=True)]
-        shared, who = self.name[: _SHARED_BYTES - 1] + model[:1], model + self.name
         return {
             origin: shared + sha256(who + origin.to_bytes(4) + window).digest()[_OWN]
-            for (fitted_at, origin), window in zip(origins, seen, strict=True)
-            if origin == fitted_at
+            for origin, window in zip(places, seen, strict=True)
         }
-
-    def forecasts(
-        self, fits: dict[int, bytes], method: bytes, origins: Origins, inputs: Inputs
-    ) -> list[bytes]:
-        if (origins, inputs) not in self.scorings:
-            self.scorings[origins, inputs] = self._scorings(origins, inputs)
-        return [
-            fits[at][:_SHARED_BYTES] + sha256(fits[at] + method + scoring).digest()[_OWN]
-            for (at, _), scoring in zip(origins, self.scorings[origins, inputs], strict=True)
-        ]
 
     def _scorings(self, origins: Origins, inputs: Inputs) -> list[bytes]:
         """What is forecast from, how it is mapped, and what it is scored on.

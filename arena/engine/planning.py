@@ -4,25 +4,16 @@ import dataclasses
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain, repeat
 from typing import NamedTuple
 
-from arena.engine.keys import SplitKeys, key_of
+from arena.engine.keys import SplitKeys, key_of, shared_start
 from arena.engine.schedule import Schedule
-from arena.engine.tasks import FIT_ALONE, Assignment, Task, fit_alone, packed
+from arena.engine.tasks import FIT_ALONE, Assignment, Digests, Task, fit_alone, packed
 from arena.errors import cause
 from arena.forecasting.entrant import NamedModel, Pickled
-from arena.forecasting.splits import Origins, Splits
+from arena.forecasting.splits import Splits
 from arena.registry.options import checked_options
 from arena.store.writer import RunWriter
-
-
-@dataclass(frozen=True)
-class Digests:
-    """A named model's fingerprints: of its model, and of each entrant's method."""
-
-    model: bytes
-    methods: Sequence[bytes]
 
 
 class Backlog(NamedTuple):
@@ -59,25 +50,23 @@ class Planner:
                 held = json.dumps([chosen, refusal], sort_keys=True).encode()
                 digests = Digests(key_of(digests.model, held), digests.methods)
             origins = schedule.with_fits(named_model.refit_every, fits)
-            if origins and (tasks := self._missing(keys, origins, named_model, digests)):
-                fitted_at, _, slots, *_ = zip(*tasks, strict=True)
-                counts = len(set(fitted_at)), len(slots) - slots.count(FIT_ALONE)
-                assignment = Assignment(splits, named_model, packed(tasks), refusal)
+            slots = range(len(named_model.entrants))
+            tasks = [(at, origin, slot) for at, origin in origins for slot in slots]
+            # Where the store has nothing of the kind, only the workers need work out the keys.
+            if tasks and self.writer.has_keys_from(shared_start(splits.series.name, digests.model)):
+                tasks = self._missing(keys, tasks, named_model, digests)
+            if tasks:
+                fitted_at, _, own = zip(*tasks, strict=True)
+                counts = len(set(fitted_at)), len(own) - own.count(FIT_ALONE)
+                assignment = Assignment(splits, named_model, digests, packed(tasks), refusal)
                 backlogs.append(Backlog(assignment, *counts))
         return backlogs
 
     def _missing(
-        self, keys: SplitKeys, origins: Origins, who: NamedModel, digests: Digests
+        self, keys: SplitKeys, tasks: list[Task], who: NamedModel, digests: Digests
     ) -> list[Task]:
         splits, writer, rules = keys.splits, self.writer, (self.timeout, self.retry_failed)
-        fits = keys.fits(digests.model, origins, who.inputs)
-        forecasts = [keys.forecasts(fits, each, origins, who.inputs) for each in digests.methods]
-        fitted_at, places = zip(*origins, strict=True)
-        by_slot = [
-            zip(fitted_at, places, repeat(slot), map(fits.__getitem__, fitted_at), own)
-            for slot, own in enumerate(forecasts)
-        ]
-        tasks = list(chain.from_iterable(zip(*by_slot, strict=True)))
+        fits, forecasts = keys.of(tasks, digests, who.inputs)
         fitted = writer.usable("fit_results", list(fits.values()), *rules)
         if fitted:
             stored = [
@@ -86,17 +75,17 @@ class Planner:
                 if key in fitted
             ]
             writer.link_fits(zip(*stored, strict=True))
-        made = writer.usable("forecast_results", list(chain.from_iterable(forecasts)), *rules)
+        made = writer.usable("forecast_results", forecasts, *rules)
         if made:
             links = [
                 (splits.place, who.entrants[slot].place, origin, made[key])
-                for _, origin, slot, _, key in tasks
+                for (_, origin, slot), key in zip(tasks, forecasts, strict=True)
                 if key in made
             ]
             writer.link_forecasts(zip(*links, strict=True))
-            tasks = [task for task in tasks if task[-1] not in made]
+            tasks = [task for task, key in zip(tasks, forecasts, strict=True) if key not in made]
             unfitted = fits.keys() - {task[0] for task in tasks}
-            tasks += [fit_alone(at, fits[at]) for at in unfitted if fits[at] not in fitted]
+            tasks += [fit_alone(at) for at in unfitted if fits[at] not in fitted]
         return tasks
 
 

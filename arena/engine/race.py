@@ -14,8 +14,9 @@ from arena.engine.combining import store_combinations
 from arena.engine.fingerprint import Fingerprints
 from arena.engine.keys import key_of, series_key
 from arena.engine.outside import join_competition, store_outside
-from arena.engine.planning import Backlog, Digests, Planner
+from arena.engine.planning import Backlog, Planner
 from arena.engine.schedule import Schedule, schedule
+from arena.engine.tasks import Digests
 from arena.engine.workers.batching import Batcher
 from arena.engine.workers.dispatch import Executor
 from arena.engine.workers.pool import is_compiling

@@ -2,18 +2,17 @@
 
 import itertools
 import struct
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from arena.engine.keys import KEY_BYTES
 from arena.forecasting.entrant import NamedModel
 from arena.forecasting.splits import Splits
 
-Task = tuple[int, int, int, bytes, bytes]
-"""A forecast to make: the origin of its fit, its own, its entrant's slot among its model's, the
-fit's key and its own. Tasks that share a fit stand together."""
+Task = tuple[int, int, int]
+"""A forecast to make: the origin of its fit, its own, and its entrant's slot among its model's.
+Tasks that share a fit stand together."""
 
 FIT_ALONE = -1
 """The slot of a task that wants a fit, and no forecast."""
@@ -25,7 +24,7 @@ IDLE = -1, 0, 0
 
 Announce = Callable[[int, int, int], None]
 
-_PACKED = struct.Struct(f"<iii{KEY_BYTES}s{KEY_BYTES}s")
+_PACKED = struct.Struct("<iii")
 
 
 def packed(tasks: Iterable[Task]) -> bytes:
@@ -33,8 +32,15 @@ def packed(tasks: Iterable[Task]) -> bytes:
     return b"".join(itertools.starmap(_PACKED.pack, tasks))
 
 
-def fit_alone(fitted_at: int, key: bytes) -> Task:
-    return fitted_at, fitted_at, FIT_ALONE, key, b""
+def fit_alone(fitted_at: int) -> Task:
+    return fitted_at, fitted_at, FIT_ALONE
+
+
+class Digests(NamedTuple):
+    """A named model's fingerprints: of its model, and of each entrant's method."""
+
+    model: bytes
+    methods: Sequence[bytes]
 
 
 class Assignment(NamedTuple):
@@ -42,6 +48,7 @@ class Assignment(NamedTuple):
 
     splits: Splits
     named_model: NamedModel
+    digests: Digests
     packed: bytes
     refusal: str | None = None
 

@@ -45,6 +45,14 @@ class RunWriter:
         self.retries = False
         """Whether a failure of this run, or a stored one, gives way to another result."""
 
+    def has_keys_from(self, start: bytes) -> bool:
+        """Whether any stored result's key begins so."""
+        within = "WHERE key >= :start AND key < :stop"
+        query = " UNION ALL ".join(f"SELECT 1 FROM {table} {within}" for table in _LINKS)
+        # Longer than any key, even one that was superseded.
+        bounds = {"start": start, "stop": start + b"\xff" * 64}
+        return bool(self.store.conn.execute(f"{query} LIMIT 1", bounds).fetchall())
+
     def usable(
         self, table: str, keys: Sequence[bytes], timeout: float, retry_failed: bool
     ) -> dict[bytes, int]:
@@ -53,10 +61,6 @@ class RunWriter:
         Until then the run keeps its own failures, though another run may have mended them.
         """
         found: dict[bytes, int] = {}
-        # A model's keys on a series begin alike, so one look shows that none of them is stored.
-        query = f"SELECT 1 FROM {table} WHERE key BETWEEN ? AND ? LIMIT 1"
-        if not self.store.conn.execute(query, [min(keys), max(keys) + b"\xff"]).fetchall():
-            return found
         own = self._superseded[table]
         for start in range(0, len(keys), _KEYS_PER_QUERY):
             some = keys[start : start + _KEYS_PER_QUERY]

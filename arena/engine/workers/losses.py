@@ -13,16 +13,14 @@ def blamed(batch: Batch, lost: WorkerLost) -> Block:
     failures = BlockBuilder()
     if lost.doing is not None and lost.doing[2] != MANY:
         assignment, task, stage = lost.doing
-        sheet, limit = (
-            Sheet(batch.assignments[assignment]),
-            batch.timeout if lost.timed_out else None,
-        )
+        sheet = Sheet(batch.assignments[assignment], batch.seed)
+        limit = batch.timeout if lost.timed_out else None
         failed = [task]
         if stage == FIT:
             failures.fit(sheet, task, failure=str(lost), time_limit=limit)
             failed = [
                 number
-                for number, (fitted_at, _, slot, _, _) in enumerate(sheet.tasks)
+                for number, (fitted_at, _, slot) in enumerate(sheet.tasks)
                 if fitted_at == sheet.tasks[task][0] and slot != FIT_ALONE
             ]
         for number in failed:
@@ -31,22 +29,21 @@ def blamed(batch: Batch, lost: WorkerLost) -> Block:
 
 
 def remaining(batch: Batch, done: Sequence[Block]) -> Batch:
-    """A batch has one model, so its results are told apart by their keys."""
-    fits = {key for block in done for key in block.fits.key}
-    forecasts = {own for _, made in done for own in zip(made.entrant, made.key, strict=True)}
+    """A batch has one model, so its results are told apart by their places."""
+    fits = {own for made, _ in done for own in zip(made.series, made.position, strict=True)}
+    forecasts = {own for _, made in done for own in zip(*made[:3], strict=True)}
     assignments = []
     for assignment in batch.assignments:
-        tasks, entrants = assignment.tasks(), assignment.named_model.entrants
+        tasks, series = assignment.tasks(), assignment.splits.place
+        entrants = [entrant.place for entrant in assignment.named_model.entrants]
         left = [
-            task
-            for task in tasks
-            if task[2] != FIT_ALONE and (entrants[task[2]].place, task[4]) not in forecasts
+            (at, origin, slot)
+            for at, origin, slot in tasks
+            if slot != FIT_ALONE and (series, entrants[slot], origin) not in forecasts
         ]
         # Lost on its only forecast, a fit was sound, but it may not have arrived.
-        unfitted = {key: at for at, _, _, key, _ in tasks if key not in fits}
-        for task in left:
-            unfitted.pop(task[3], None)
-        left += [fit_alone(at, key) for key, at in unfitted.items()]
+        unfitted = {at for at, _, _ in tasks if (series, at) not in fits}
+        left += map(fit_alone, sorted(unfitted - {at for at, _, _ in left}))
         if left:
             assignments.append(assignment._replace(packed=packed(left)))
     return batch._replace(assignments=assignments)
