@@ -9,7 +9,7 @@ from typing import Any
 from arena.contracts.block import BlockRequest
 from arena.engine.blocks import BlockBuilder, Sheet
 from arena.engine.tasks import FIT_ALONE
-from arena.forecasting.block import is_plain, logs_of, scored_block, takes_blocks
+from arena.forecasting.block import is_plain, logs_of, outlines_of, takes_blocks
 from arena.forecasting.calls import streams_of
 from arena.forecasting.copies import copier
 from arena.forecasting.many import MOST_WINDOWS
@@ -84,8 +84,8 @@ class AtOnce:
             streams = streams_of(self.seed, splits.series.name, labels, name)
             request = BlockRequest(fits, splits.target.longest, streams)
             actuals = sheet.actuals[own.start : own.stop : own.step]
-            outcomes = scored_block(copier(method)(), request, windows, splits, actuals)
-            made.sound_forecasts(sheet, own, outcomes, name)
+            outlines = outlines_of(copier(method)(), request, windows, splits, actuals)
+            made.sound_forecasts(sheet, own, name, *outlines)
         in_time = int(_SECONDS_PER_BLOCK * len(origins) / max(clock() - began, 1e-9))
         most = min(in_time, max(self.trust.size, _GROWTH * len(origins)), MOST_WINDOWS)
         self.trust.size = max(most, 1)

@@ -94,12 +94,17 @@ class BlockBuilder:
         )
 
     def sound_forecasts(
-        self, sheet: Sheet, tasks: Iterable[int], outcomes: Iterable[Scored], method: str
+        self,
+        sheet: Sheet,
+        tasks: Iterable[int],
+        method: str,
+        outlines: Iterable[summary.Outline],
+        regimes: Iterable[int | None],
     ) -> None:
-        """Such as have no warning, and no paths left to reduce."""
+        """Such as have no warning, no further quantiles and no paths left to reduce."""
         self.forecasts += [
-            (sheet, task, outline, method, regime, None, None, (), quantiles)
-            for task, (outline, regime, quantiles) in zip(tasks, outcomes, strict=True)
+            (sheet, task, outline, method, regime, None, None, (), None)
+            for task, outline, regime in zip(tasks, outlines, regimes, strict=True)
         ]
 
     def extend(self, other: "BlockBuilder") -> None:

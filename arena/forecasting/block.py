@@ -1,6 +1,6 @@
 """A block of origins, fitted and forecast in one call each, and checked as arrays."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import repeat
 from typing import Any
 
@@ -12,7 +12,6 @@ from arena.errors import FitError
 from arena.forecasting import paths, summary
 from arena.forecasting.inputs import Inputs
 from arena.forecasting.outcome import as_json, logged_details
-from arena.forecasting.scored import Scored
 from arena.forecasting.splits import Splits
 from arena.forecasting.summary import Outline
 
@@ -45,23 +44,30 @@ def logs_of(fits: FitBlock, count: int) -> list[tuple[str, str]]:
     ]
 
 
-def scored_block(
+def outlines_of(
     method: Any, request: BlockRequest, windows: WindowBlock, splits: Splits, actuals: np.ndarray
-) -> list[Scored]:
-    """Raises unless every forecast is sound. One at a time then shows which is not, and why."""
+) -> tuple[list[Outline], list[int | None]]:
+    """With each one's regime. Raises unless all are sound; one at a time then shows which is not."""
     bounds = np.array(summary.sane_ranges(*windows.extremes()))[..., None]
-    scored: list[Scored] = []
+    outlines: list[Outline] = []
+    regimes: list[int | None] = []
     for piece in method.forecast_block(request):
-        rows = slice(len(scored), len(scored) + len(piece.mean))
-        scored += _scored(piece, bounds[:, rows], splits, actuals[rows])
-    if len(scored) != len(windows):
-        raise FitError(f"forecast_block gave {len(scored)} forecasts for {len(windows)} windows")
-    return scored
+        count = len(piece.mean)
+        rows = slice(len(outlines), len(outlines) + count)
+        outlines += _outlines(piece, bounds[:, rows], splits, actuals[rows])
+        if piece.regime is None:
+            regimes += [None] * count
+        else:
+            regimes += np.asarray(piece.regime).astype(int, casting="safe").reshape(count).tolist()
+        del piece  # The next one's paths can then use its memory, which fresh would cost more.
+    if len(outlines) != len(windows):
+        raise FitError(f"forecast_block gave {len(outlines)} forecasts for {len(windows)} windows")
+    return outlines, regimes
 
 
-def _scored(
+def _outlines(
     forecast: Forecast, bounds: np.ndarray, splits: Splits, actuals: np.ndarray
-) -> Iterable[Scored]:
+) -> Iterable[Outline]:
     shape, places = (len(actuals), splits.target.longest), splits.target.places
     if forecast.quantiles:
         raise FitError("a block's forecast cannot have quantiles of its own")
@@ -79,13 +85,7 @@ def _scored(
         sd = _finite("sd", forecast.sd, shape)
         if sd.min() < 0:
             raise FitError("the block's sd is negative")
-    regimes: Sequence[int | None] = [None] * len(mean)
-    if forecast.regime is not None:
-        regimes = (
-            np.asarray(forecast.regime).astype(int, casting="safe").reshape(len(mean)).tolist()
-        )
-    outlines = map(Outline, *(each[:, places].tolist() for each in (mean, sd, explosive)), own)
-    return map(Scored, outlines, regimes, repeat(None))
+    return map(Outline, *(each[:, places].tolist() for each in (mean, sd, explosive)), own)
 
 
 def _exploded(rows: np.ndarray, bounds: np.ndarray) -> np.ndarray:

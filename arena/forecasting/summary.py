@@ -114,19 +114,23 @@ def of_paths(rows: np.ndarray, actuals: np.ndarray) -> list[tuple[np.ndarray, np
 
 def steps(outlines: Sequence[Outline], actuals: np.ndarray) -> np.ndarray:
     """The rows of these forecasts, one after another. `actuals` has a row for each forecast."""
-    means, sds, explosive, _, _ = zip(*outlines, strict=True)
+    if any(each.paths is not None for each in outlines):
+        outlines = list(map(reduced, outlines, actuals))
+    means, sds, explosive, owns, _ = zip(*outlines, strict=True)
     columns = np.empty((len(COLUMNS), actuals.size))
     columns[_ACTUAL] = actuals.ravel()
     for place, values in ((_MEAN, means), (_SD, sds), (_EXPLOSIVE, explosive)):
         columns[place] = np.fromiter(chain.from_iterable(values), float, actuals.size)
-    mean, sd = columns[_MEAN], columns[_SD]
-    with np.errstate(all="ignore"):
-        columns[_QUANTILES] = mean + sd * _NORMAL_SCORES[:, None]
-        columns[_CRPS], columns[_PIT] = _normal_crps_and_pit(columns[_ACTUAL] - mean, sd)
+    if not all(own and own[0] is _OF_PATHS for own in owns):
+        mean, sd = columns[_MEAN], columns[_SD]
+        with np.errstate(all="ignore"):
+            columns[_QUANTILES] = mean + sd * _NORMAL_SCORES[:, None]
+            columns[_CRPS], columns[_PIT] = _normal_crps_and_pit(columns[_ACTUAL] - mean, sd)
     by_forecast = columns.reshape(len(COLUMNS), *actuals.shape)
-    for place, each in enumerate(outlines):
-        if own := each.own if each.paths is None else reduced(each, actuals[place]).own:
-            by_forecast[own[0], place] = own[1].T
+    for kind in (_OF_PATHS, _QUANTILES):
+        if places := [place for place, own in enumerate(owns) if own and own[0] is kind]:
+            rows = np.array([owns[place][1] for place in places])
+            by_forecast[kind[:, None], places] = rows.transpose(2, 0, 1)
     return columns.T
 
 

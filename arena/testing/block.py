@@ -7,7 +7,7 @@ import numpy as np
 
 from arena.contracts.block import BlockRequest, FitBlock, WindowBlock
 from arena.forecasting import summary
-from arena.forecasting.block import is_plain, logs_of, scored_block
+from arena.forecasting.block import is_plain, logs_of, outlines_of
 from arena.forecasting.calls import forecast_with, streams_of
 from arena.forecasting.outcome import as_json, details_of
 from arena.testing.findings import Fault, Inapplicable
@@ -56,16 +56,18 @@ def _differences(
         if getattr(type(fits), ability, None) in (None, getattr(FitBlock, ability)):
             continue
         method, streams = trial.methods[name], streams_of(SEED, series, labels, name)
-        block = scored_block(
+        block = outlines_of(
             method, BlockRequest(fits, HORIZON, streams), windows, trial.splits, actuals
         )
-        for (fit, window, label), theirs, known in zip(alone, block, actuals, strict=True):
+        for (fit, window, label), outline, regime, known in zip(
+            alone, *block, actuals, strict=True
+        ):
             own = forecast_with(
                 name, method, trial.model, fit, window, window, HORIZON, SEED, series, label
             )
             rows = (
                 summary.summarise(own, HORIZON, known, window),
-                summary.steps([theirs.outline], known[None]),
+                summary.steps([outline], known[None]),
             )
-            if own.regime != theirs.regime or not np.array_equal(*rows, equal_nan=True):
+            if own.regime != regime or not np.array_equal(*rows, equal_nan=True):
                 yield f"the {name} forecast at {label}"

@@ -11,7 +11,7 @@ import arena
 Sampling = Literal["sobol", "random"]
 Draws = np.random.Generator | arena.SobolPoints
 
-_VALUES_AT_A_TIME = 120_000
+_VALUES_AT_A_TIME = 500_000
 
 
 def check_sampling(sampling: str) -> None:
@@ -70,10 +70,10 @@ class MonteCarlo(Simulation):
 
     def forecast_block(self, request: arena.BlockRequest) -> Iterator[arena.Forecast]:
         size = max(_VALUES_AT_A_TIME // (self.paths * request.horizon), 1)
+        even = self.sampling == "sobol"
         for first in range(0, len(request.streams), size):
             some = slice(first, first + size)
-            normals = request.normals(some, self.paths, self.sampling == "sobol")
-            yield request.fits.advance_all(some, normals)
+            yield request.fits.advance_all(some, request.normals(some, self.paths, even))
 
 
 @dataclass(frozen=True)
