@@ -42,7 +42,7 @@ class Replay(Executor):
 
         first = not self.deliveries
         for batch in batcher.batches(workers=1):
-            pickle.dumps(batch)
+            batch.pickled()
             if first:
                 execute(batch, keep, lambda *_: None)
         for delivery in self.deliveries:

@@ -1,14 +1,19 @@
 """The work that is sent to a worker. It stands alone: no file or store is needed to do it."""
 
+import copyreg
+import io
 import itertools
+import pickle
 import struct
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from arena.forecasting.entrant import NamedModel
 from arena.forecasting.splits import Splits
+from arena.timeseries.months import reduced_periods
 
 Task = tuple[int, int, int]
 """A forecast to make: the origin of its fit, its own, and its entrant's slot among its model's.
@@ -69,3 +74,9 @@ class Batch(NamedTuple):
     seed: int
     timeout: float
     together: bool = True
+
+    def pickled(self) -> bytes:
+        pickler = pickle.Pickler(file := io.BytesIO(), pickle.HIGHEST_PROTOCOL)
+        pickler.dispatch_table = {**copyreg.dispatch_table, pd.PeriodIndex: reduced_periods}
+        pickler.dump(self)
+        return file.getvalue()

@@ -47,7 +47,7 @@ def logs_of(fits: FitBlock, count: int) -> list[tuple[str, str]]:
 def outlines_of(
     method: Any, request: BlockRequest, windows: WindowBlock, splits: Splits, actuals: np.ndarray
 ) -> tuple[list[Outline], list[int | None]]:
-    """With each one's regime. Raises unless all are sound; one at a time then shows which is not."""
+    """With each one's regime. Raises unless all are sound: one at a time will show why."""
     bounds = np.array(summary.sane_ranges(*windows.extremes()))[..., None]
     outlines: list[Outline] = []
     regimes: list[int | None] = []

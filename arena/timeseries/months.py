@@ -2,6 +2,7 @@
 
 import functools
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -51,7 +52,7 @@ class Months(Calendar):
             return datetimes(month_starts(6 * ticks))
         anchored = self.shift < 0 and not self.doubt
         code = self.frequency + (f"-{MONTHS[self.shift - 1]}" if anchored else "")
-        return pd.PeriodIndex(pd.arrays.PeriodArray(ticks, dtype=_period_type(code)))
+        return _periods(ticks, code)
 
     def ticks(self, index: pd.Index) -> np.ndarray:
         if isinstance(index, pd.PeriodIndex):
@@ -97,6 +98,15 @@ def months_of(instants: np.ndarray) -> np.ndarray:
 
 def month_starts(months: np.ndarray) -> np.ndarray:
     return months.astype("datetime64[M]").astype("datetime64[s]").astype(np.int64)
+
+
+def reduced_periods(index: pd.PeriodIndex) -> tuple[Any, ...]:
+    """For pickle. pandas' own way parses the frequency anew, for a tenth of a small race's work."""
+    return _periods, (index.asi8, index.dtype.name[len("period[") : -1], index.name)
+
+
+def _periods(ticks: np.ndarray, code: str, name: Any = None) -> pd.PeriodIndex:
+    return pd.PeriodIndex(pd.arrays.PeriodArray(ticks, dtype=_period_type(code)), name=name)
 
 
 @functools.cache

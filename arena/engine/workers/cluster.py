@@ -128,7 +128,7 @@ def _produce(client: Any, code: Code, jobs: int | None, row_queue: RowQueue) -> 
     # As bytes: joblib would scatter other objects, and lose them with the worker that held them.
     packed_code = pickle.dumps(code)
     calls = (
-        joblib.delayed(_supervise)(client.id, packed_code, pickle.dumps(batch))
+        joblib.delayed(_supervise)(client.id, packed_code, batch.pickled())
         for batch in row_queue.batcher.batches(in_flight)
     )
     for outcome in parallel(calls):

@@ -7,7 +7,6 @@ task. So each joblib task, in a thread here or on a Dask worker, supervises a pr
 import atexit
 import logging
 import os
-import pickle
 import queue
 import socket
 import sys
@@ -90,7 +89,7 @@ class WorkerPool:
         false_starts = 0
         while batch.assignments:
             done: list[Block] = []
-            payload = pickle.dumps(batch)
+            payload = batch.pickled()
             worker = self._borrow()
             try:
                 self._attempt(worker, batch, payload, deliver, done)
