@@ -112,7 +112,7 @@ class HeadToHead:
 
         copies = pd.DataFrame({f"copy {number}": self.gdp for number in range(_COPIES)})
         sides = [theirs, *[ours(self.gdp)] * 4, *[ours(copies)] * many]
-        (slow, means), *own = in_turns(*sides, rounds=2)
+        (slow, means), *own = in_turns(*sides, rounds=10 if many else 2)
         fast, results = min(own[:4], key=lambda each: each[0])
         shared = results.forecasts()["mean"].to_numpy().reshape(-1, HORIZON)[::every]
         gaps, slow = np.abs(shared.ravel() - means), slow * self.origins / len(shared)
