@@ -11,9 +11,9 @@ worker more than a small race does. The tests compare the two.
 import functools
 import hashlib
 import math
+import sys
 from collections.abc import Callable, Sequence
 from statistics import NormalDist
-from typing import Any
 
 import numpy as np
 
@@ -42,6 +42,7 @@ DIMENSIONS = 64
 _BITS = 32
 _CELL_BITS = 16
 _TAIL_CELLS = 32
+_HIGH_HALVES = slice(int(sys.byteorder == "little"), None, 2)
 _MOST_DIGITS_KEPT = 2**15
 _normal_quantile = NormalDist().inv_cdf
 
@@ -85,7 +86,7 @@ class SobolPoints:
         first = self._taken % DIMENSIONS
         if first == 0:
             raw = self._shifts.bit_generator.random_raw(DIMENSIONS)
-            self._shift = (raw >> _BITS).astype(np.uint32)
+            self._shift = raw.view(np.uint32)[_HIGH_HALVES].copy()
             if self._taken:
                 self._order = self._shifts.permutation(paths)
         stop = min(first + count, DIMENSIONS)
@@ -116,21 +117,20 @@ def normals(rng: np.random.Generator | SobolPoints, shape: tuple[int, int]) -> n
 def stacked_normals(points: Sequence[SobolPoints], shape: tuple[int, int]) -> np.ndarray:
     """The `normals` of each."""
     taken, cells = [each._next(*shape) for each in points], _normal_cells()
-    stack, room = np.empty((len(points), *shape)), np.empty(shape[0] * shape[1], np.intp)
-    compiled = worth_compiling(stack.size)
+    stack, size = np.empty((len(points), *shape)), shape[0] * shape[1]
+    compiled, room, tails = worth_compiling(stack.size), np.empty(size, np.intp), []
     for place, (digits, shifts) in enumerate(taken):
         found = stack[place]
         if compiled:
-            tails = room[: _look_up(digits, shifts, cells, found, room)].tolist()
+            own = room[: _look_up(digits, shifts, cells, found, room)]
         else:
             digits = digits ^ shifts[:, None]
             found[:] = cells.take(digits >> (_BITS - _CELL_BITS))
-            tails = np.isnan(found).ravel().nonzero()[0].tolist()
-            for at in tails:
-                found.flat[at] = (digits.item(at) + 0.5) * 2.0**-_BITS
-        values: Any = found.ravel().data
-        for at in tails:
-            values[at] = _normal_quantile(values[at])
+            own = np.isnan(found).ravel().nonzero()[0]
+            found.put(own, (digits.take(own) + 0.5) * 2.0**-_BITS)
+        tails.append(own + place * size)
+    places = np.concatenate(tails)
+    stack.put(places, list(map(_normal_quantile, stack.take(places).tolist())))
     return stack
 
 

@@ -68,14 +68,20 @@ def accumulate(
         origin = y[anchor - lag]
         for i in range(count):
             columns[a, i] = y[np.uint64(periods[i] - lag)] - origin if a else 1.0
-    pair = 0
+    # Three sums at a time, since each must wait for its own last addition.
+    pair, last = 0, order + 1
     for a in range(order + 2):
-        for b in range(a, order + 2):
-            total = sums[pair, 0] = 0.0
+        own = columns[a]
+        for b in range(a, order + 2, 3):
+            c, d = b + (b < last), b + (b < last) + (b + 1 < last)
+            x, u, v = columns[b], columns[c], columns[d]
+            xs, us, vs = sums[pair, 1:], sums[pair + c - b, 1:], sums[pair + d - b, 1:]
+            one = two = three = sums[pair, 0] = sums[pair + c - b, 0] = sums[pair + d - b, 0] = 0.0
             for i in range(count):
-                total += columns[a, i] * columns[b, i]
-                sums[pair, i + 1] = total
-            pair += 1
+                factor = own[i]
+                one, two, three = one + factor * x[i], two + factor * u[i], three + factor * v[i]
+                xs[i], us[i], vs[i] = one, two, three
+            pair += d - b + 1
 
 
 @inner_kernel
@@ -106,15 +112,24 @@ def score_segments(
         size = BATCH if count - first > BATCH else count - first
         bottoms, tops = begins[first:], ends[first:]
         scores, orders, ssrs = results[0, first:], results[1, first:], results[2, first:]
+        # Without ties an outer regime's segments follow each other, and their sums are one slice.
+        rising = bottoms[0] == bottoms[size - 1] == 0 and tops[size - 1] - tops[0] == size - 1
         pair = 0
         for a in range(response + 1):
-            for c in range(size):
-                # Unsigned, which spares the test for a negative index.
-                tolerances[a, c] = COLLINEAR * sums[pair, np.uint64(tops[c])]
             for b in range(a, response + 1):
-                for c in range(size):
-                    bottom, top = np.uint64(bottoms[c]), np.uint64(tops[c])
-                    work[a, b, c] = sums[pair, top] - sums[pair, bottom]
+                if rising:
+                    run = sums[pair, tops[0] :]
+                    for c in range(size):
+                        work[a, b, c] = run[c]
+                else:
+                    for c in range(size):
+                        # Unsigned, which spares the test for a negative index.
+                        bottom, top = np.uint64(bottoms[c]), np.uint64(tops[c])
+                        work[a, b, c] = sums[pair, top] - sums[pair, bottom]
+                if b == a:
+                    for c in range(size):
+                        whole = work[a, a, c] if rising else sums[pair, np.uint64(tops[c])]
+                        tolerances[a, c] = COLLINEAR * whole
                 pair += 1
         for c in range(size):
             scores[c], weight[c], ssrs[c] = math.inf, 1.0, 0.0
@@ -225,18 +240,18 @@ def search(
             )
             if turn < 2:
                 for i in range(count):
-                    begins[i], ends[i] = 0, n - cuts[i] if turn else cuts[i]
+                    begins[i], ends[i] = 0, n - cuts[count - 1 - i] if turn else cuts[i]
                 score_segments(
                     sums, begins, ends, count, orders[regime, 0], orders[regime, 1],
                     markups, reject, work, results[2 * turn],
                 )  # fmt: skip
         for j in range(count):
-            floors[j] = -math.inf
+            floors[j], last = -math.inf, count - 1 - j  # `upper` goes from the last cut back.
             size = np.int64(0)
             if top == 1:
                 splits += 1
                 profiles[k, 0, j + 1] = z[periods[cuts[j] - 1] - delay]
-                profiles[k, 1, j + 1] = lower[0, j] + upper[0, j]
+                profiles[k, 1, j + 1] = lower[0, j] + upper[0, last]
                 lower_cuts[0], middle[0, 0], middle[1, 0], size = j, 0.0, 0.0, np.int64(1)
             else:
                 # A segment's SSR cannot fall as it grows. So the last one found from cut i bounds
@@ -251,7 +266,7 @@ def search(
                         # Here a floor is ln SSR.
                         bound = held * (bound - penalties[held, 1])
                         bound += penalties[held, 0] * (orders[1, 0] + 1)
-                    if lower[0, i] + upper[0, j] + bound <= best[0] + 1000 * tie:
+                    if lower[0, i] + upper[0, last] + bound <= best[0] + 1000 * tie:
                         lower_cuts[size] = i
                         begins[size], ends[size] = cuts[i] - least, cuts[j] - least
                         size += 1
@@ -263,12 +278,12 @@ def search(
                 i = lower_cuts[c]
                 if top == 2 and middle[2, c] > 0:
                     floors[i] = math.log(middle[2, c]) if len(penalties) else middle[2, c]
-                score = lower[0, i] + middle[0, c] + upper[0, j]
+                score = lower[0, i] + middle[0, c] + upper[0, last]
                 earlier = best[1] == delay and i < winner
                 if score < best[0] - tie or (earlier and score <= best[0] + tie):
                     winner, tie = i, TIE * (n if len(penalties) else score)
                     best[0], best[1], best[2], best[3] = score, delay, lower[1, i], middle[1, c]
-                    best[2 + top] = upper[1, j]
+                    best[2 + top] = upper[1, last]
                     best[5] = z[periods[cuts[i] - 1] - delay]
                     best[6] = z[periods[cuts[j] - 1] - delay]
     return splits
