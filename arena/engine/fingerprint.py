@@ -38,7 +38,7 @@ class Fingerprints:
         self._common = repr(self.code.versions) + self.code.packages["arena"]
         self._modules: dict[tuple[ModuleType, bool], str] = {}
         self._open: list[int] = []
-        self._is_found = functools.cache(lambda name: is_shipped(name) or locate(name))
+        self._locate = functools.cache(locate)
 
     def of(self, component: Any) -> bytes:
         return hashlib.sha256(
@@ -117,7 +117,7 @@ class Fingerprints:
         if isinstance(value, type) and not _is_library(module):
             # The class as imported, which is what `--jobs 0` runs even after its file is edited.
             functions = [each for each in vars(value).values() if isinstance(each, FunctionType)]
-            bases = [self._definition(base, own) for base in value.__bases__]
+            bases = [self._definition(base, own) for base in value.__bases__ if base is not object]
             return (
                 name
                 + place
@@ -150,6 +150,9 @@ class Fingerprints:
         home = Home.of(module)
         if home.name in ("arena", "__main__"):
             return ""
+        if is_shipped(home.name):  # Every worker can import it, and it imports only itself.
+            self.code.packages[home.name] = digest = digest_of(home)
+            return digest
         if not home.file:
             if not hasattr(module, "__path__"):
                 return ""
@@ -160,7 +163,7 @@ class Fingerprints:
             return self._reached(reach([home.name]))
         found = reach(homes=[home])
         digest = found.homes.get(home) or digest_of(home)
-        if self._is_found(home.name):
+        if self._locate(home.name):
             self.code.packages[home.name] = digest
         else:  # Loaded from a path by hand: a new process would not find it.
             self.unimportable.add(sys.modules.get(home.name, module))
@@ -168,7 +171,7 @@ class Fingerprints:
         return digest + self._reached(found) + held
 
     def _reached(self, found: Reach) -> str:
-        sent = {name: digest for name, digest in found.digests.items() if self._is_found(name)}
+        sent = {name: digest for name, digest in found.digests.items() if self._locate(name)}
         self.code.imported |= sent
         # What runs as this process imported it must not pass for the text that has replaced it.
         old = [each for each in outdated(found).items() if not (self.travels and each[0] in sent)]

@@ -34,24 +34,29 @@ def insert(
     head = f"INSERT OR {on_conflict} INTO {table} ({', '.join([*given, *constant])}) VALUES "
     row = f"({','.join([*'?' * len(given), *constant.values()])})"
     whole = count - count % _ROWS_PER_STATEMENT if count > _ROWS_WORTH_PREPARING else 0
-    for rows, start, stop in ((_ROWS_PER_STATEMENT, 0, whole), (1, whole, count)):
-        if start < stop:
-            values = _values(list(given.values()), rows, start, stop)
-            connection.executemany(head + ",".join([row] * rows), values)
+    if whole:
+        values = _values(list(given.values()), whole)
+        connection.executemany(head + ",".join([row] * _ROWS_PER_STATEMENT), values)
+    if whole < count:
+        rest = [_objects(column[whole:]) for column in given.values()]
+        connection.executemany(head + row, zip(*rest, strict=True))
     return connection.total_changes - before
 
 
-def _values(columns: list[Column], rows: int, start: int, stop: int) -> Iterator[list[Any]]:
-    """Those of each statement, which has so many `rows`."""
+def _values(columns: list[Column], count: int) -> Iterator[list[Any]]:
+    """Those of each long statement, for the first `count` rows."""
     width = len(columns)
-    for first in range(start, stop, _ROWS_AT_A_TIME):
-        last = min(first + _ROWS_AT_A_TIME, stop)
+    for first in range(0, count, _ROWS_AT_A_TIME):
+        last = min(first + _ROWS_AT_A_TIME, count)
         flat: list[Any] = [None] * (width * (last - first))
         for place, column in enumerate(columns):
-            some = column[first:last]
-            flat[place::width] = some.tolist() if isinstance(some, np.ndarray) else some
-        for at in range(0, len(flat), rows * width):
-            yield flat[at : at + rows * width]
+            flat[place::width] = _objects(column[first:last])
+        for at in range(0, len(flat), _ROWS_PER_STATEMENT * width):
+            yield flat[at : at + _ROWS_PER_STATEMENT * width]
+
+
+def _objects(values: Column) -> Any:
+    return values.tolist() if isinstance(values, np.ndarray) else values
 
 
 def _is_empty(values: Column) -> bool:

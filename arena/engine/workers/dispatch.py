@@ -99,10 +99,15 @@ def _on_this_machine(code: Code, jobs: int | None) -> Iterator[Work]:
                 workers.supervise(batch, functools.partial(row_queue.deliver, model_of(batch)))
 
             def produce() -> None:
+                batches = batcher.batches(workers.size)
+                if workers.size == 1:  # joblib would do the same, after its own set-up.
+                    for batch in batches:
+                        supervise(batch)
+                    return
                 parallel = joblib.Parallel(
                     workers.size, backend="threading", batch_size=1, pre_dispatch="n_jobs"
                 )
-                parallel(map(joblib.delayed(supervise), batcher.batches(workers.size)))
+                parallel(map(joblib.delayed(supervise), batches))
 
             row_queue.run(produce, store)
 
