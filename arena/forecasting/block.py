@@ -79,8 +79,12 @@ def _outlines(
         if rows.shape[:2] != shape or not rows.size:
             raise FitError(f"the block's paths have the shape {np.shape(forecast.paths)}")
         rows = np.ascontiguousarray(rows)
-        explosive |= _exploded(rows, bounds[..., 0])
-        own = summary.of_paths(rows[:, places], actuals)
+        own, ends = summary.of_paths(rows[:, places], actuals)
+        # Sorting has found their extremes, unless some horizons are not scored.
+        if not paths.within(
+            ends if splits.target.complete else rows, (bounds[0].max(), bounds[1].min())
+        ):
+            explosive |= _exploded(rows, bounds[..., 0])
     elif forecast.sd is not None:
         sd = _finite("sd", forecast.sd, shape)
         if sd.min() < 0:
@@ -90,9 +94,8 @@ def _outlines(
 
 def _exploded(rows: np.ndarray, bounds: np.ndarray) -> np.ndarray:
     exploded = np.zeros(rows.shape[:2], bool)
-    if not paths.within(rows, (bounds[0].max(), bounds[1].min())):
-        for place, (low, high) in enumerate(bounds.T.tolist()):
-            exploded[place] = paths.exploded(rows[place], (low, high)) or False
+    for place, (low, high) in enumerate(bounds.T.tolist()):
+        exploded[place] = paths.exploded(rows[place], (low, high)) or False
     return exploded
 
 

@@ -106,10 +106,12 @@ def reduced(outline: Outline, actuals: np.ndarray) -> Outline:
     return Outline(*outline[:3], (_OF_PATHS, paths.reduced(outline.paths, actuals, LEVELS)))
 
 
-def of_paths(rows: np.ndarray, actuals: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
-    """The `own` of several outlines, from paths by forecast and horizon."""
-    found = paths.reduced(rows.reshape(actuals.size, -1), actuals.ravel(), LEVELS)
-    return [(_OF_PATHS, each) for each in found.reshape(*actuals.shape, -1)]
+def of_paths(rows: np.ndarray, actuals: np.ndarray) -> tuple[list[Any], np.ndarray]:
+    """The `own` of several outlines, from paths by forecast and horizon; and the rows' extremes."""
+    found = paths.reduced(rows.reshape(actuals.size, -1), actuals.ravel(), (0.0, 1.0, *LEVELS))
+    # A NaN may be sorted anywhere, but it shows in the sd.
+    ends = np.where(np.isfinite(found[:, -3, None]), found[:, :2], np.nan)
+    return [(_OF_PATHS, each) for each in found[:, 2:].reshape(*actuals.shape, -1)], ends
 
 
 def steps(outlines: Sequence[Outline], actuals: np.ndarray) -> np.ndarray:

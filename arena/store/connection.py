@@ -69,7 +69,6 @@ def writing(db: StorePath) -> Iterator[Database]:
             if journal != "wal":
                 # With a rollback journal even a query waits while another run commits.
                 store.execute("PRAGMA busy_timeout = 30000")
-            store.execute("PRAGMA cache_size = -16000")
             if version < len(MIGRATIONS):
                 with transaction(store):
                     migrate(store)
