@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from importlib import metadata
 
 import arena
+import arena.contracts.autoregression  # With the next, so that no part of a fit is read later.
+import arena.contracts.simulation
 from arena.errors import ArenaError, cause
 from arena.registry.code_files import Home, locate
 from arena.registry.plugin_files import PluginFile
@@ -51,12 +53,22 @@ class Code:
         for name, expected in (self.packages | self.imported).items():
             if (home := locate(name)) is None:
                 raise ArenaError(f"it cannot find {name}")
+            if name == "arena" and digest_of(home) != expected:
+                raise ArenaError(
+                    "its Arena differs from this run's (restart Python if it has been updated)"
+                )
             if digest_of(home) != expected:
                 raise ArenaError(f"its plugin code differs from this run's, in {name}")
 
 
 def digest_of(home: Home) -> str:
     return home.digest(NO_PART_IN_RESULTS if home.name == "arena" else ())
+
+
+@functools.cache
+def first_digest_of(home: Home) -> str:
+    """What this process runs of a package that it has imported, whatever is edited afterwards."""
+    return digest_of(home)
 
 
 @functools.cache

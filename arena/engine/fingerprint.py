@@ -14,7 +14,7 @@ import numpy as np
 import arena
 from arena.contracts.kernel import Kernel
 from arena.contracts.kernel_cache import names_in
-from arena.engine.code import Code, digest_of, version_of
+from arena.engine.code import Code, digest_of, first_digest_of, version_of
 from arena.registry.code_files import Home, locate
 from arena.registry.imports import Reach, imported_by_code, outdated, reach
 from arena.registry.installation import NUMERICAL_LIBRARIES, is_installed, is_shipped
@@ -34,7 +34,7 @@ class Fingerprints:
         libraries = ("arena", "python", *NUMERICAL_LIBRARIES)
         self.code = Code(versions={name: version_of(name) for name in libraries})
         self.unimportable: set[ModuleType] = set()
-        self.code.packages["arena"] = digest_of(Home.of(arena))
+        self.code.packages["arena"] = first_digest_of(Home.of(arena))
         self._common = repr(self.code.versions) + self.code.packages["arena"]
         self._modules: dict[tuple[ModuleType, bool], str] = {}
         self._open: list[int] = []
@@ -152,7 +152,8 @@ class Fingerprints:
             return ""
         if is_shipped(home.name):  # Every worker can import it, and it imports only itself.
             self.code.packages[home.name] = digest = digest_of(home)
-            return digest
+            loaded = first_digest_of(home)
+            return digest if self.travels or loaded == digest else f"{digest} after {loaded}"
         if not home.file:
             if not hasattr(module, "__path__"):
                 return ""

@@ -2,6 +2,7 @@
 
 import importlib
 import shutil
+import subprocess
 import sys
 import types
 from pathlib import Path
@@ -40,6 +41,38 @@ def test_arenas_digest_covers_all_that_the_engine_and_the_contracts_import(tmp_p
         (copy / name).write_text("A = 1")
         seen.add(digest_of(home))
     assert len(seen) == 4
+
+
+EDITS = {
+    "arena/forecasting/summary.py": ("abs(error), crps)", "abs(error), 0 * crps)"),
+    "arena_models/linear_fit.py": ("horizon) * self.sigma)", "horizon) * 0)"),
+}
+EDITING = """
+import pathlib, sys, arena
+def scored():
+    keys = {"origins": 1, "horizon": 1, "quantiles": [0.1], "jobs": 0, "progress": False}
+    return arena.race([1.0, 3, 2, 5, 4, 6], ["naive"], **keys).forecasts()["crps"][0]
+scores = [scored()]
+if sys.argv[1:]:
+    file = pathlib.Path(sys.argv[1])
+    file.write_text(file.read_text().replace(*sys.argv[2:]))
+    scores.append(scored())
+print(*scores)
+"""
+
+
+@pytest.mark.parametrize("file", EDITS)
+def test_code_that_was_imported_before_an_edit_does_not_pass_for_the_new(tmp_path, file):
+    package = file.partition("/")[0]
+    shutil.copytree(SOURCES[package].parent, tmp_path / package)
+
+    def scores(*edit):
+        command = [sys.executable, "-c", EDITING, *edit]
+        return list(map(float, subprocess.check_output(command, cwd=tmp_path).split()))
+
+    before, meanwhile = scores(file, *EDITS[file])
+    assert before == meanwhile == pytest.approx(1.21, abs=0.01)
+    assert scores() == [0.0 if package == "arena" else 2.0]
 
 
 def test_a_built_in_plugins_key_covers_each_built_in_package_that_it_imports():
