@@ -16,6 +16,7 @@ import arena
 import arena.testing
 from arena.engine import at_once
 from arena.engine.in_turn import InTurn
+from arena.forecasting import paths
 from arena.store.stored_run import VIEW_COLUMNS
 
 LINE = pd.Series(np.arange(1.0, 41), name="line")
@@ -160,6 +161,24 @@ def test_a_fault_in_a_block_costs_one_fit(race, fault, jobs, causes):
     sound = rows.drop(list(causes))
     assert list(sound["mean"]) == list(sound.index)
     assert len(results.fits(failed=False)) == len(sound) == 10 - len(causes)
+
+
+@pytest.mark.parametrize("horizon", [3, [1, 3]])
+@pytest.mark.parametrize("odd", [np.nan, np.inf, -np.inf, 1e200, -1e30])
+@pytest.mark.parametrize("compiled", [False, True])
+def test_a_wild_path_in_a_block_counts_as_it_does_alone(
+    compared, monkeypatch, horizon, odd, compiled
+):
+    def with_paths(mean):
+        made = mean[..., None, :] + np.linspace(-1, 1, 41)[:, None]
+        made[..., 7, 1] = np.where(mean[..., 1] == 35, odd, made[..., 7, 1])
+        return arena.Forecast(mean, paths=made)
+
+    for kind in (LastFit, LastFits):
+        monkeypatch.setattr(kind, "predict", lambda *on, of=kind.predict: with_paths(of(*on).mean))
+    monkeypatch.setattr(paths, "worth_compiling", lambda _: compiled)
+    singly = compared(LINE, [Last()], origins=8, horizon=horizon)
+    assert singly == (0 if odd == -1e30 else 8)
 
 
 def test_a_warning_goes_to_the_window_that_caused_it(race):

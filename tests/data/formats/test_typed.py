@@ -5,7 +5,11 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
 
+import arena
+from arena.data.formats import frames
 from tests.data.files import by_period, dataset
 
 
@@ -74,6 +78,31 @@ def test_pyarrow_dates_and_an_unused_column_of_lists(read_file):
     frame = pd.read_parquet(io.BytesIO(content), dtype_backend="pyarrow")
     for read in (read_file(content), dataset(frame), dataset(frame.set_index("date"))):
         assert by_period(read.series[0]) == {"2020-01": 1, "2020-02": 2, "2020-03": 3}
+
+
+@given(
+    st.sampled_from(["Y", "Y-JUN", "Q", "Q-MAR", "M"]),
+    st.sampled_from([1, 999, 1000, 1600, 1969, 2000, 2261, 9997]),
+    st.lists(st.sampled_from([1, 1, 1, 1, 2, 3, 12, 0, -5]), max_size=9),
+    st.sampled_from([{}, {"missing": "previous"}, {"missing": "drop"}, {"date_format": "%Y"}]),
+)
+@example("M", 1969, [3] * 6, {})
+@example("Q-MAR", 2000, [1] * 6, {})
+def test_typed_periods_are_read_as_their_text_is(monkeypatch, frequency, year, steps, keys):
+    first = pd.Period(year=year, month=7, freq=frequency)
+    index = pd.PeriodIndex([first + ahead for ahead in np.cumsum([0, *steps])])
+
+    def outcome():
+        try:
+            read = dataset(pd.Series(np.arange(len(index)) + 0.5, index), **keys)
+        except arena.ArenaError as error:
+            return str(error)
+        return by_period(read.series[0]), read.series[0].calendar, read.summary, read.notes
+
+    typed = outcome()
+    with monkeypatch.context() as patch:
+        patch.setattr(frames, "_rising_periods", lambda *_: None)
+        assert typed == outcome()
 
 
 def test_unsigned_numbers_stay_positive():
