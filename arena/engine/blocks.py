@@ -45,14 +45,15 @@ class Sheet:
         return *own, origins, map(self.labels.__getitem__, origins), keys
 
     def forecast_columns(self, tasks: Sequence[int]) -> tuple[Iterable[Any], ...]:
-        """The first fields of `Forecasts`, and then each origin's past, targets and actuals."""
+        """The first fields of `Forecasts`, and then the origins' pasts, targets and actuals."""
         _, origins, slots = zip(*map(self.tasks.__getitem__, tasks), strict=True)
         keys = map(self.keys.__getitem__, tasks)
         places = [entrant.place for entrant in self.named_model.entrants]
         return (
             [self.splits.place] * len(tasks), map(places.__getitem__, slots), origins, keys,
             map(self.labels.__getitem__, origins), map(self.pasts.__getitem__, tasks),
-            map(self.splits.targets, origins), [self.actuals.take(tasks, axis=0)],
+            chain.from_iterable(map(self.splits.targets, origins)),
+            [self.actuals.take(tasks, axis=0)],
         )  # fmt: skip
 
 
@@ -136,10 +137,11 @@ class BlockBuilder:
             return Forecasts()
         sheets, tasks, outlines, methods, regimes, *others = zip(*self.forecasts, strict=True)
         *which, pasts, targets, actuals = _columns(Sheet.forecast_columns, sheets, tasks)
-        horizons = [sheets[0].splits.target.horizons] * len(tasks)
+        horizons = sheets[0].splits.target.horizons
         steps = summary.steps(outlines, np.concatenate(actuals))
         results = methods, regimes, *zip(*pasts, strict=True), *others
-        return Forecasts._make((*which, *results, horizons, targets, steps))
+        ahead = [len(horizons)] * len(tasks), np.tile(horizons, len(tasks))
+        return Forecasts._make((*which, *results, *ahead, targets, steps))
 
 
 def _columns(

@@ -89,7 +89,8 @@ def _outlines(
         sd = _finite("sd", forecast.sd, shape)
         if sd.min() < 0:
             raise FitError("the block's sd is negative")
-    return map(Outline, *(each[:, places].tolist() for each in (mean, sd, explosive)), own)
+    # Copies, since the method may write to its arrays again.
+    return map(Outline, *np.array([mean, sd, explosive])[..., places], own)
 
 
 def _exploded(rows: np.ndarray, bounds: np.ndarray) -> np.ndarray:

@@ -4,6 +4,7 @@ import functools
 import itertools
 import math
 import warnings
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -71,7 +72,7 @@ def scored(made: Made, splits: Splits, origin: int, inputs: Inputs) -> Scored:
     return Scored(outline, None if forecast.regime is None else int(forecast.regime), quantiles)
 
 
-def _beyond_the_outcomes(mean: list[float], window: Window) -> list[bool]:
+def _beyond_the_outcomes(mean: Collection[float], window: Window) -> list[bool]:
     outcomes = np.ravel(np.asarray(window._outcomes))
     if not len(outcomes):
         return [False] * len(mean)
@@ -92,7 +93,7 @@ def _variances(outline: Outline, made: Made, mapping: Mapping | None) -> Outline
     return Outline([each * each for each in sd], [math.nan] * len(sd), outline.explosive)
 
 
-def _refuse_unless_positive(variances: list[float], horizons: tuple[int, ...]) -> None:
+def _refuse_unless_positive(variances: Collection[float], horizons: tuple[int, ...]) -> None:
     for horizon, variance in zip(horizons, variances, strict=True):
         if not variance > 0:
             raise FitError(

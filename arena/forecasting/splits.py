@@ -114,7 +114,7 @@ class Splits:
         """Those of fits at these origins, for a series without vintages."""
         series, stops = self.series, np.array(origins) + 1
         y, first, _, _ = self.shown(series, inputs)
-        starts = np.clip(stops - (self.window or len(y)), first, stops)
+        starts = np.minimum(np.maximum(stops - (self.window or len(y)), first), stops)
         rows = slice(start := starts.item(0), origins[-1] + 1)
         periods = partial(_periods_from, series.periods, start)
         rest = series.season, start, series.clock[rows].copy(), periods

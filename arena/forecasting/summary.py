@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from itertools import chain
 from statistics import NormalDist
 from typing import Any, NamedTuple
 
@@ -36,9 +35,9 @@ class Outline(NamedTuple):
     of them per horizon. Its `paths`, a row per horizon, are yet to be reduced to those.
     """
 
-    mean: list[float]
-    sd: list[float]
-    explosive: list[bool]
+    mean: list[float] | np.ndarray
+    sd: list[float] | np.ndarray
+    explosive: list[bool] | np.ndarray
     own: tuple[np.ndarray, np.ndarray] | None = None
     paths: np.ndarray | None = None
 
@@ -122,7 +121,7 @@ def steps(outlines: Sequence[Outline], actuals: np.ndarray) -> np.ndarray:
     columns = np.empty((len(COLUMNS), actuals.size))
     columns[_ACTUAL] = actuals.ravel()
     for place, values in ((_MEAN, means), (_SD, sds), (_EXPLOSIVE, explosive)):
-        columns[place] = np.fromiter(chain.from_iterable(values), float, actuals.size)
+        columns[place] = np.array(values, float).ravel()
     if not all(own and own[0] is _OF_PATHS for own in owns):
         mean, sd = columns[_MEAN], columns[_SD]
         with np.errstate(all="ignore"):

@@ -11,8 +11,6 @@ Column = Sequence[Any] | np.ndarray
 _ROWS_PER_STATEMENT = 16
 # A long statement takes as long to prepare as it saves on about so many rows.
 _ROWS_WORTH_PREPARING = 100
-# An array's numbers become objects so many rows at a time, and are bound while in the cache.
-_ROWS_AT_A_TIME = 16 * _ROWS_PER_STATEMENT
 
 
 def insert(
@@ -45,14 +43,23 @@ def insert(
 
 def _values(columns: list[Column], count: int) -> Iterator[list[Any]]:
     """Those of each long statement, for the first `count` rows."""
-    width = len(columns)
-    for first in range(0, count, _ROWS_AT_A_TIME):
-        last = min(first + _ROWS_AT_A_TIME, count)
-        flat: list[Any] = [None] * (width * (last - first))
-        for place, column in enumerate(columns):
-            flat[place::width] = _objects(column[first:last])
-        for at in range(0, len(flat), _ROWS_PER_STATEMENT * width):
-            yield flat[at : at + _ROWS_PER_STATEMENT * width]
+    width, size = len(columns), _ROWS_PER_STATEMENT * len(columns)
+    # Numbers go through one matrix, which gives them in order. A column's affinity restores ints.
+    numbers = {place: each for place, each in enumerate(columns) if _is_numbers(each)}
+    others = [(place, _objects(columns[place])) for place in range(width) if place not in numbers]
+    matrix = np.zeros((count if numbers else 0, width))
+    for place, column in numbers.items():
+        matrix[:, place] = column[:count]
+    for first in range(0, count, _ROWS_PER_STATEMENT):
+        rows = slice(first, first + _ROWS_PER_STATEMENT)
+        flat: list[Any] = matrix[rows].ravel().tolist() if numbers else [None] * size
+        for place, column in others:
+            flat[place::width] = column[rows]
+        yield flat
+
+
+def _is_numbers(values: Column) -> bool:
+    return isinstance(values, np.ndarray) and values.dtype.kind in "fi"
 
 
 def _objects(values: Column) -> Any:

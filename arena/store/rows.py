@@ -1,8 +1,8 @@
 """Finished fits and forecasts, as they are handed to the store: a block of columns at a time."""
 
-import itertools
 import math
 from collections.abc import Sequence
+from itertools import chain, compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,7 +57,7 @@ class ForecastRow(NamedTuple):
 
 
 class Forecasts(NamedTuple):
-    """The fields of many `ForecastRow`s, with their `steps` one after another in one array."""
+    """The fields of many `ForecastRow`s. The last three run on, with `lengths` items of each."""
 
     series: Sequence[int] = ()
     entrant: Sequence[int] = ()
@@ -73,8 +73,9 @@ class Forecasts(NamedTuple):
     time_limit: Sequence[float | None] = ()
     warnings: Sequence[Sequence[str]] = ()
     quantiles: Sequence[np.ndarray | None] = ()
-    horizons: Sequence[Sequence[int]] = ()
-    targets: Sequence[Sequence[str]] = ()
+    lengths: Sequence[int] = ()
+    horizons: np.ndarray = np.empty(0, int)
+    targets: Sequence[str] = ()
     steps: np.ndarray = np.empty((0, len(STEP_COLUMNS)))
 
     @classmethod
@@ -84,13 +85,17 @@ class Forecasts(NamedTuple):
         columns: dict[str, Any] = dict(
             zip(ForecastRow._fields, zip(*rows, strict=True), strict=True)
         )
+        columns["lengths"] = list(map(len, columns["horizons"]))
+        columns["horizons"] = np.fromiter(chain.from_iterable(columns["horizons"]), int)
+        columns["targets"] = list(chain.from_iterable(columns["targets"]))
         columns["steps"] = np.concatenate(columns["steps"])
         return cls(**columns)
 
     def only(self, kept: Sequence[bool]) -> "Forecasts":
-        columns: list[Any] = [list(itertools.compress(column, kept)) for column in self[:-1]]
-        columns.append(self.steps[np.repeat(kept, list(map(len, self.horizons)))])
-        return Forecasts(*columns)
+        columns = [list(compress(each, kept)) for each in self[:-3]]
+        rows = np.repeat(kept, self.lengths)
+        targets = list(compress(self.targets, rows.tolist()))
+        return Forecasts._make((*columns, self.horizons[rows], targets, self.steps[rows]))
 
 
 class Block(NamedTuple):

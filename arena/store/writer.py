@@ -133,9 +133,9 @@ class RunWriter:
     def _add_parts(self, ids: np.ndarray, forecasts: Forecasts) -> None:
         connection, steps = self.store.conn, forecasts.steps.T
         columns = {
-            "result": ids.repeat(list(map(len, forecasts.horizons))),
-            "horizon": np.fromiter(chain.from_iterable(forecasts.horizons), int),
-            "target": np.fromiter(chain.from_iterable(forecasts.targets), object),
+            "result": ids.repeat(forecasts.lengths),
+            "horizon": forecasts.horizons,
+            "target": np.array(forecasts.targets, object),
             **dict(zip(STEP_COLUMNS, steps, strict=True)),
         }
         # Where the view would give back these very quantiles from the mean and the sd.

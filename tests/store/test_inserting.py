@@ -27,7 +27,7 @@ def test_columns_arrive_as_their_rows_would(rows):
     assert (ours, count) == (plain, len(plain))
 
 
-@pytest.mark.parametrize("count", [1, 16, 256, 257, 1000])
+@pytest.mark.parametrize("count", [1, 16, 112, 113, 1000])
 def test_arrays_and_constants_arrive_whole(count):
     with closing(sqlite3.connect(":memory:")) as connection:
         connection.execute("CREATE TABLE t (a INTEGER, b REAL, c INTEGER, d TEXT)")
@@ -36,4 +36,4 @@ def test_arrays_and_constants_arrive_whole(count):
             insert(connection, "t", {"c": -7, "a": numbers, "b": numbers / 3, "d": texts}) == count
         )
         rows = connection.execute("SELECT * FROM t").fetchall()
-    assert rows == [(n, n / 3, -7, str(n)) for n in range(count)]
+    assert repr(rows) == repr([(n, n / 3, -7, str(n)) for n in range(count)])
