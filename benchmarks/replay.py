@@ -1,4 +1,4 @@
-"""A race whose workers answer at once, so that the writer never waits for them."""
+"""The writer at its quickest: with workers that answer at once, and with no Python at all."""
 
 import functools
 import pickle
@@ -14,6 +14,8 @@ from arena.engine.execution import execute
 from arena.engine.workers.batching import Batcher
 from arena.engine.workers.dispatch import Executor
 from arena.engine.workers.row_queue import RowQueue, Store, Work, model_of
+from arena.store.connection import transaction, writing
+from arena.store.schema import TABLES
 
 
 @dataclass(frozen=True)
@@ -47,3 +49,12 @@ class Replay(Executor):
                 execute(batch, keep, lambda *_: None)
         for delivery in self.deliveries:
             queue.deliver(model_of(batch), *pickle.loads(delivery))
+
+
+def copy_rows(source: Path, db: Path) -> None:
+    """From one store to a new one, inside SQLite, which no writer of these tables can beat."""
+    with writing(db) as store:
+        store.attach("source", source)
+        with transaction(store):
+            for table in TABLES:
+                store.execute(f"INSERT INTO main.{table} SELECT * FROM source.{table}")

@@ -53,7 +53,7 @@ def workers_per_writer(folder: Path) -> list[tuple[str, float, float]]:
 
 def against_first_release(folder: Path) -> list[Figure]:
     """For workers that cost what they did then, so that a quicker one is not held against us."""
-    from benchmarks.replay import Replay  # Here, since the first release cannot import it.
+    from benchmarks.replay import Replay, copy_rows  # Here: the first release cannot import them.
 
     archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True)
     if archive.returncode:
@@ -66,16 +66,18 @@ def against_first_release(folder: Path) -> list[Figure]:
     replayed = timed(
         lambda: replay.race(copies, "setar2", next(stores), origins=_ORIGINS, **_DESIGN)
     )
-    replayed()
+    replay.race(copies, "setar2", full := next(stores), origins=_ORIGINS, **_DESIGN)
+    copied = timed(lambda: copy_rows(full, next(stores)))
     rounds = [
         (
             *_in_checkout(then, next(stores)),
             _in_checkout(ROOT, next(stores)).writer,
             replayed()[0] / _SERIES / _ORIGINS,
+            copied()[0] / _SERIES / _ORIGINS,
         )
         for _ in range(_ROUNDS)
     ]
-    worker, old, waiting, busy = map(min, zip(*rounds, strict=True))
+    worker, old, waiting, busy, copy = map(min, zip(*rounds, strict=True))
 
     def figure(work: str, writer: float, reach: int | None, aim: int | None) -> Figure:
         measured = f"{duration(writer)} against {duration(worker)}"
@@ -85,6 +87,7 @@ def against_first_release(folder: Path) -> list[Figure]:
         figure("the writer, kept busy", busy, 25, 50),
         figure("the writer, waiting for one worker", waiting, 25, 50),
         figure("the first release's writer, waiting for one worker", old, None, None),
+        figure("SQLite alone, copying the same rows from another store", copy, None, None),
     ]
 
 
