@@ -2,9 +2,11 @@
 
 import logging
 import pickle
+import queue
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from typing import Any
 
 import joblib
@@ -106,13 +108,20 @@ def _produce(client: Any, code: Code, jobs: int | None, row_queue: RowQueue) -> 
             with suppress(Exception):
                 row_queue.put(ArenaError(f"The cluster lost a batch: {cause(future.exception())}"))
 
+    # joblib's callback sends the next batch. Called at once, it would let the workers run ahead of
+    # the writer without limit, so it waits here until the earlier results have found room.
+    callbacks: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+
     class Backend(DaskDistributedBackend):
+        pending = 0
+
         def effective_n_jobs(self, n_jobs: int) -> int:
             return in_flight
 
         def submit(self, func: Any, callback: Any = None) -> Any:
+            self.pending += 1
+            future = super().submit(func, lambda result: callbacks.put(partial(callback, result)))
             # joblib waits for ever on a task that Dask itself gave up on.
-            future = super().submit(func, callback)
             future.add_done_callback(report)
             return future
 
@@ -120,7 +129,7 @@ def _produce(client: Any, code: Code, jobs: int | None, row_queue: RowQueue) -> 
     warnings.filterwarnings("ignore", ".*adjusting the input task iterator", module="joblib")
     parallel = joblib.Parallel(
         in_flight,
-        backend=Backend(client=client, pure=False),
+        backend=(backend := Backend(client=client, pure=False)),
         batch_size=1,
         pre_dispatch="n_jobs",
         return_as="generator_unordered",
@@ -131,9 +140,13 @@ def _produce(client: Any, code: Code, jobs: int | None, row_queue: RowQueue) -> 
         joblib.delayed(_supervise)(client.id, packed_code, batch.pickled())
         for batch in row_queue.batcher.batches(in_flight)
     )
-    for outcome in parallel(calls):
-        for model, block, seconds in pickle.loads(outcome):
+    outcomes = parallel(calls)
+    while backend.pending:
+        callbacks.get()()
+        backend.pending -= 1
+        for model, block, seconds in pickle.loads(next(outcomes)):
             row_queue.deliver(model, block, seconds)
+    next(outcomes, None)  # Lets joblib close.
 
 
 def _supervise(client_id: str, packed_code: bytes, packed_batch: bytes) -> bytes:

@@ -5,12 +5,15 @@ import os
 import signal
 import subprocess
 import sys
+import time
 
 import pandas as pd
 import psutil
 import pytest
 
 import arena
+from arena.engine.workers import batching
+from arena.store.writer import RunWriter
 from tests.engine.processes import finish, forecasts, is_gone, start, stored_fits, wait_until
 
 distributed = pytest.importorskip("distributed")
@@ -97,3 +100,20 @@ def test_local_cluster_stops_on_ctrl_c_and_resumes_to_the_local_results(held, un
     errors += finish(start(held, "--backend", "dask", "--jobs", "2"))
     assert "Traceback" not in errors
     pd.testing.assert_frame_equal(forecasts(held / "results.db"), undisturbed, check_exact=True)
+
+
+def test_a_cluster_waits_for_a_writer_that_falls_behind(race, gdp, monkeypatch):
+    sent, ahead, add = [], [], RunWriter.add_block
+
+    def add_slowly(writer, block):
+        time.sleep(0 if ahead else 2)
+        ahead.append(len(sent) - len(ahead))
+        add(writer, block)
+
+    monkeypatch.setattr(batching, "_MOST_ROWS_PER_BATCH", 1)
+    monkeypatch.setattr(batching, "_trimmed", lambda work: sent.append(1) or work)
+    monkeypatch.setattr(RunWriter, "add_block", add_slowly)
+    results = race(gdp, ["naive"], origins=40, horizon=1, backend="dask", jobs=1)
+    assert len(results.forecasts()) == len(sent) == 40
+    # Eight in a commit, eight in the queue, one on its way in, and four with joblib.
+    assert max(ahead) <= 21
