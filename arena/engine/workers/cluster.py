@@ -121,6 +121,8 @@ def _produce(client: Any, code: Code, jobs: int | None, row_queue: RowQueue) -> 
         def submit(self, func: Any, callback: Any = None) -> Any:
             self.pending += 1
             future = super().submit(func, lambda result: callbacks.put(partial(callback, result)))
+            # An unused alias of joblib's, whose cycle keeps each result until a full collection.
+            vars(future).pop("get", None)
             # joblib waits for ever on a task that Dask itself gave up on.
             future.add_done_callback(report)
             return future

@@ -1,5 +1,7 @@
 """A real Dask scheduler and workers, all on loopback."""
 
+import concurrent.futures
+import gc
 import json
 import os
 import signal
@@ -12,6 +14,7 @@ import psutil
 import pytest
 
 import arena
+from arena.collector import paused
 from arena.engine.workers import batching
 from arena.store.writer import RunWriter
 from tests.engine.processes import finish, forecasts, is_gone, start, stored_fits, wait_until
@@ -117,3 +120,12 @@ def test_a_cluster_waits_for_a_writer_that_falls_behind(race, gdp, monkeypatch):
     assert len(results.forecasts()) == len(sent) == 40
     # Eight in a commit, eight in the queue, one on its way in, and four with joblib.
     assert max(ahead) <= 21
+
+
+def test_a_clusters_results_are_freed_without_the_collector(race, gdp, monkeypatch):
+    monkeypatch.setattr(batching, "_MOST_ROWS_PER_BATCH", 1)
+    gc.collect()
+    with paused():
+        race(gdp, ["naive"], origins=12, horizon=1, backend="dask", jobs=1)
+        futures = [each for each in gc.get_objects() if type(each) is concurrent.futures.Future]
+    assert sum("naive" in repr(vars(each)) for each in futures) < 3
