@@ -2,8 +2,8 @@
 
 import functools
 import hashlib
+import json
 from collections.abc import Callable, Iterable
-from json.encoder import encode_basestring_ascii
 from typing import Any
 
 import numpy as np
@@ -45,9 +45,8 @@ def streams_of(seed: int, series: str, origins: Iterable[str], method: str) -> l
     return [functools.partial(_stream, seed, series, origin, method) for origin in origins]
 
 
-def _stream(seed: int, *names: str) -> np.random.Generator:
-    # As `json.dumps` writes the list, in a fifth of its time.
-    identity = f"[{seed}, {', '.join(map(encode_basestring_ascii, names))}]"
+def _stream(*names: Any) -> np.random.Generator:
+    identity = json.dumps(names)
     return np.random.Generator(np.random.PCG64(_Digest(identity)))  # type: ignore[arg-type]
 
 

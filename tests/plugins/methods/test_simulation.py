@@ -192,3 +192,12 @@ def test_a_subclass_gets_a_generator_though_its_parent_has_no_hidden_states(meth
     fit, window = Hidden(1, lambda past: past[:, 0], [1.0, -1.0]), arena.Window([1.0, 2.0])
     forecast(method, fit, window)
     assert [type(each) for each in given] == [np.random.Generator]
+
+
+def test_a_method_may_number_its_streams():
+    class Numbered:
+        def forecast(self, request):
+            return arena.Forecast([request.stream(purpose).random() for purpose in (1, 1, 2)])
+
+    first, again, other = forecast(Numbered(), two_regimes(), LOW, 3).mean
+    assert first == again != other
