@@ -17,7 +17,7 @@ from arena.contracts.kernel_cache import names_in
 from arena.engine.code import Code, digest_of, first_digest_of, version_of
 from arena.registry.code_files import Home, locate
 from arena.registry.imports import Reach, imported_by_code, outdated, reach
-from arena.registry.installation import NUMERICAL_LIBRARIES, is_installed, is_shipped
+from arena.registry.installation import NUMERICAL_LIBRARIES, is_installed
 
 # Bookkeeping that Python adds to a class, or that moves with its place in a file.
 _NOT_BEHAVIOUR = {"__dict__", "__weakref__", "__doc__", "__module__", "__firstlineno__"}
@@ -150,10 +150,6 @@ class Fingerprints:
         home = Home.of(module)
         if home.name in ("arena", "__main__"):
             return ""
-        if is_shipped(home.name):  # Every worker can import it, and it imports only itself.
-            self.code.packages[home.name] = digest = digest_of(home)
-            loaded = first_digest_of(home)
-            return digest if self.travels or loaded == digest else f"{digest} after {loaded}"
         if not home.file:
             if not hasattr(module, "__path__"):
                 return ""

@@ -143,11 +143,10 @@ def outdated(found: Reach) -> dict[str, str]:
     """Those that this process imported from other text than today's, each with a mark of it."""
     marks = {}
     for home, digest in found.homes.items():
-        if is_shipped(home.name):
-            continue
         module = sys.modules.get(home.name)
         spec = getattr(module, "__spec__", None)
-        edited = [_drop_old_bytecode(path) for path in home.files().values()]
+        files = {} if is_shipped(home.name) else home.files()  # They are many, and seldom edited.
+        edited = [_drop_old_bytecode(path) for path in files.values()]
         unknown = spec, f"before {digest}" if any(edited) and module else digest
         seen_as, text = _first_seen.get(home.file, unknown)
         # A module that is imported again gets a new spec.

@@ -49,9 +49,13 @@ EDITS = {
 }
 EDITING = """
 import pathlib, sys, arena
+class Borrower:
+    def fit(self, window):
+        from arena_models.yardsticks import Naive
+        return Naive().fit(window)
 def scored():
     keys = {"origins": 1, "horizon": 1, "quantiles": [0.1], "jobs": 0, "progress": False}
-    return arena.race([1.0, 3, 2, 5, 4, 6], ["naive"], **keys).forecasts()["crps"][0]
+    return arena.race([1.0, 3, 2, 5, 4, 6], [MODEL], **keys).forecasts()["crps"][0]
 scores = [scored()]
 if sys.argv[1:]:
     file = pathlib.Path(sys.argv[1])
@@ -61,13 +65,16 @@ print(*scores)
 """
 
 
-@pytest.mark.parametrize("file", EDITS)
-def test_code_that_was_imported_before_an_edit_does_not_pass_for_the_new(tmp_path, file):
+@pytest.mark.parametrize(
+    ("file", "model"),
+    [*((file, "'naive'") for file in EDITS), ("arena_models/linear_fit.py", "Borrower()")],
+)
+def test_code_that_was_imported_before_an_edit_does_not_pass_for_the_new(tmp_path, file, model):
     package = file.partition("/")[0]
     shutil.copytree(SOURCES[package].parent, tmp_path / package)
 
     def scores(*edit):
-        command = [sys.executable, "-c", EDITING, *edit]
+        command = [sys.executable, "-c", EDITING.replace("MODEL", model), *edit]
         return list(map(float, subprocess.check_output(command, cwd=tmp_path).split()))
 
     before, meanwhile = scores(file, *EDITS[file])
