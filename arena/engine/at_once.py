@@ -68,11 +68,13 @@ class AtOnce:
 
     def made(self, tasks: range, clock: Callable[[], float]) -> BlockBuilder | None:
         """None where the model declines. Whatever goes wrong is raised."""
+        if not self.trust.size:
+            return None
         sheet, splits, made, began = self.sheet, self.sheet.splits, BlockBuilder(), clock()
         firsts = tasks[:: self.per_fit]
         origins = [sheet.tasks[task][1] for task in firsts]
         windows = splits.windows_at(origins, sheet.inputs)
-        if not self.trust.size or (fits := copier(self.model)().fit_block(windows)) is None:
+        if (fits := copier(self.model)().fit_block(windows)) is None:
             return None
         logs = logs_of(fits, len(origins))
         seconds, labels = (clock() - began) / len(origins), [sheet.labels[at] for at in origins]

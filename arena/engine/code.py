@@ -53,12 +53,12 @@ class Code:
         for name, expected in (self.packages | self.imported).items():
             if (home := locate(name)) is None:
                 raise ArenaError(f"it cannot find {name}")
-            if name == "arena" and digest_of(home) != expected:
+            if digest_of(home) != expected:
                 raise ArenaError(
                     "its Arena differs from this run's (restart Python if it has been updated)"
+                    if name == "arena"
+                    else f"its plugin code differs from this run's, in {name}"
                 )
-            if digest_of(home) != expected:
-                raise ArenaError(f"its plugin code differs from this run's, in {name}")
 
 
 def digest_of(home: Home) -> str:

@@ -1,6 +1,5 @@
 """Which process writes a run, and whether it still lives."""
 
-import functools
 import json
 import os
 import socket
@@ -11,7 +10,7 @@ _SILENCE_OF_THE_DEAD = 12 * HEARTBEAT_SECONDS
 
 
 def this_process() -> str:
-    return json.dumps([socket.gethostname(), os.getpid(), _own_birth(os.getpid())])
+    return json.dumps([socket.gethostname(), os.getpid(), _birth(os.getpid())])
 
 
 def is_alive(owner: str | None, heartbeat: float | None) -> bool:
@@ -33,6 +32,3 @@ def _birth(pid: int) -> float | None:
         return None if process.status() == psutil.STATUS_ZOMBIE else float(process.create_time())
     except psutil.Error:
         return None
-
-
-_own_birth = functools.cache(_birth)

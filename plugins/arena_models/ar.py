@@ -14,9 +14,9 @@ from arena_models.lags import (
     candidates,
     check_orders,
     lag_names,
-    require_spread,
     require_values,
     require_variation,
+    require_variation_in_each,
 )
 from arena_models.linear_fit import LinearFit, LinearFitBlock
 from arena_models.seasons import season_dummies
@@ -54,8 +54,7 @@ class AR:
     def fit_block(self, windows: arena.WindowBlock) -> arena.FitBlock | None:
         if self.trend or self.seasonal_dummies:
             return None
-        for low, high in zip(*(each.tolist() for each in windows.extremes()), strict=True):
-            require_spread(low, high)
+        require_variation_in_each(windows)
         orders, lengths = np.full(len(windows), self.order), windows.stops - windows.starts
         if self.order is None:
             tried = candidates(None, self.min_order, self.max_order, MAX_ORDER)

@@ -42,10 +42,15 @@ def require_values(have: int, needed: int, what: str) -> None:
 
 
 def require_variation(values: np.ndarray, what: str = "the series") -> None:
-    require_spread(float(values.item(values.argmin())), float(values.item(values.argmax())), what)
+    _require_spread(float(values.item(values.argmin())), float(values.item(values.argmax())), what)
 
 
-def require_spread(low: float, high: float, what: str = "the series") -> None:
+def require_variation_in_each(windows: arena.WindowBlock) -> None:
+    for low, high in zip(*(each.tolist() for each in windows.extremes()), strict=True):
+        _require_spread(low, high)
+
+
+def _require_spread(low: float, high: float, what: str = "the series") -> None:
     if not math.isfinite((high - low) * (high - low)):
         raise arena.FitError(f"{what} has values that are missing, infinite or too large to square")
     # Not equality: the growth rate of a geometric series is constant only up to rounding.

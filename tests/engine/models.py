@@ -89,3 +89,16 @@ class BlackBox:
 class _BlackBoxFit(arena.Fit):
     def predict(self, window, horizon):
         return arena.Forecast(np.full(horizon, window.y[-1]), sd=np.sqrt(np.arange(1, horizon + 1)))
+
+
+def misbehave(fault, last):
+    """On the line 1, 2, 3 and so on, at the windows that end with 35 and 37."""
+    match fault, last:
+        case "raises", 35:
+            raise arena.FitError("not at 35")
+        case "warns", 35:
+            warnings.warn("odd at 35", arena.FitWarning, stacklevel=1)
+        case "dies", 35:
+            time.sleep(60)
+        case "dies", 37:
+            os._exit(3)

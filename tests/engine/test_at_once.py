@@ -1,9 +1,6 @@
 """A block of origins in one call stores what a call for each would, to the bit."""
 
 import itertools
-import os
-import time
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +15,7 @@ from arena.engine import at_once
 from arena.engine.in_turn import InTurn
 from arena.forecasting import paths
 from arena.store.stored_run import VIEW_COLUMNS
+from tests.engine.models import misbehave
 
 LINE = pd.Series(np.arange(1.0, 41), name="line")
 MODELS = [
@@ -120,26 +118,15 @@ class Last:
     abilities = frozenset({"predict"})
 
     def fit(self, window):
-        self.misbehave(window.y[-1])
+        misbehave(self.fault, window.y[-1])
         return LastFit()
 
     def fit_block(self, windows):
         lasts = windows.y[windows.stops - 1]
         for last in lasts:
-            self.misbehave(last)
+            misbehave(self.fault, last)
         peeked = np.full(len(lasts), windows.y[-1])
         return LastFits(windows, {"peeks": peeked, "forgets": lasts[1:]}.get(self.fault, lasts))
-
-    def misbehave(self, last):
-        match self.fault, last:
-            case "raises", 35:
-                raise arena.FitError("not at 35")
-            case "warns", 35:
-                warnings.warn("odd at 35", arena.FitWarning, stacklevel=1)
-            case "dies", 35:
-                time.sleep(60)
-            case "dies", 37:
-                os._exit(3)
 
 
 class Heir(Last):

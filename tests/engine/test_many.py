@@ -1,6 +1,3 @@
-import os
-import time
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +6,7 @@ import pytest
 
 import arena
 import arena.testing
+from tests.engine.models import misbehave
 
 LINE = pd.Series(np.arange(1.0, 41), name="line")
 CALLS = []
@@ -20,7 +18,7 @@ class LastFit(arena.Fit):
     fitted_to: float
 
     def predict(self, window, horizon):
-        self.model.misbehave(window.y[-1])
+        misbehave(self.model.fault, window.y[-1])
         return arena.Forecast(np.full(horizon, window.y[-1] + self.fitted_to / 100))
 
 
@@ -36,17 +34,6 @@ class Last:
     def predict_many(self, fits, windows, horizon):
         CALLS.append(len(windows))
         return [fit.predict(window, horizon) for fit, window in zip(fits, windows, strict=True)]
-
-    def misbehave(self, last):
-        match self.fault, last:
-            case "raises", 35:
-                raise arena.FitError("not at 35")
-            case "warns", 35:
-                warnings.warn("odd at 35", arena.FitWarning, stacklevel=1)
-            case "dies", 35:
-                time.sleep(60)
-            case "dies", 37:
-                os._exit(3)
 
 
 class Peeks(Last):

@@ -8,13 +8,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from arena.store import inserting
 from arena.store.inserting import insert
 
 ROW = st.tuples(st.integers(0, 60), st.none() | st.floats(allow_nan=False), st.none())
 
 
+@pytest.mark.parametrize("worth_preparing", [0, 100])
 @given(st.lists(ROW, max_size=50))
-def test_columns_arrive_as_their_rows_would(rows):
+def test_columns_arrive_as_their_rows_would(monkeypatch, worth_preparing, rows):
+    monkeypatch.setattr(inserting, "_ROWS_WORTH_PREPARING", worth_preparing)
     with closing(sqlite3.connect(":memory:")) as connection:
         for table in ("ours", "plain"):
             connection.execute(f"CREATE TABLE {table} (a INTEGER PRIMARY KEY, b REAL, c TEXT)")

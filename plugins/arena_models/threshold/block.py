@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import arena
-from arena_models.lags import require_spread
+from arena_models.lags import require_variation_in_each
 from arena_models.threshold.estimates import ThresholdEstimates
 from arena_models.threshold.options import ThresholdOptions
 from arena_models.threshold.regime_kernels import fit_windows, run_paths
@@ -56,8 +56,7 @@ class SETARFitBlock(arena.FitBlock):
 
 
 def _estimated(model: Any, windows: arena.WindowBlock) -> Iterator[ThresholdEstimates]:
-    for low, high in zip(*(each.tolist() for each in windows.extremes()), strict=True):
-        require_spread(low, high)
+    require_variation_in_each(windows)
     tried = model.tried_delays()
     highest, delays, orders = as_arrays(model.tried_orders(2, model.order), tuple(tried))
     start, lengths = max(highest, tried[-1]), (windows.stops - windows.starts).tolist()
