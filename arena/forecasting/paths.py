@@ -66,7 +66,8 @@ def _reduced(
     centred, own = ordered - ordered[:, count // 2, None], terms[:, :count]
     # Both kinds of sum add one by one, as the kernel does. One along the last axis would not.
     add_up = functools.partial(np.add.reduce, terms.reshape(horizon, -1, LANES), 1)
-    for factor, part in zip((1.0, centred, weights), parts, strict=False):
+    factors: list[float | np.ndarray] = [1.0, centred, weights]
+    for factor, part in zip(factors, parts, strict=False):
         np.multiply(centred, factor, out=own)
         add_up(out=part)
     np.abs(np.subtract(ordered, actuals[:, None], out=centred), out=own)
